@@ -1,0 +1,103 @@
+#include "core/maps/map_layers.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "core/utf8.h"
+
+const map_metric map_metrics[] = {
+    {"total", "Total", "Cycles", "", MAP_SUM, NULL, NULL},
+    {"clarity", "Clarity", "Clarity", "", MAP_MAXIMUM, NULL, NULL},
+    {"crest", "Crest", "Crest factor", "", MAP_MEAN, NULL, NULL},
+    {"spec_bal_db", "SpecBal", "Spectrum balance", "dB", MAP_MEAN, NULL, NULL},
+    {"cpp_db", "CPP", "Cepstral peak prominence", "dB", MAP_MEAN, NULL, NULL},
+    {"entropy", "Entropy", "Sample entropy", "", MAP_MEAN, NULL, NULL},
+    {"qdelta", "dEGGmax", "Peak EGG slope, QΔ", "", MAP_MEAN, NULL, NULL},
+    {"qci", "Qcontact", "Contact quotient, Qci", "", MAP_MEAN, NULL, NULL},
+    {"ic", "Icontact", "Index of contacting, Ic", "", MAP_MEAN, NULL, NULL},
+    {"hrf_db", "HRFegg", "EGG harmonic richness", "dB", MAP_MEAN, NULL, NULL},
+    {"cluster", "maxCluster", "EGG shape cluster", "", MAP_WINNER, "Cluster", "clusters"},
+    {"phonation", "maxCPhon", "Phonation type", "", MAP_WINNER, "cPhon", "phonations"},
+    {0},
+};
+
+const map_metric *map_metric_named(const char *name)
+{
+    for (const map_metric *metric = map_metrics; metric->name; metric++)
+        if (strcmp(metric->name, name) == 0)
+            return metric;
+    return NULL;
+}
+
+void map_count_name(const map_metric *family, int number, char name[MAP_NAME_SIZE])
+{
+    snprintf(name, MAP_NAME_SIZE, "%s_%d", family->name, number);
+}
+
+const map_metric *map_family_of(const char *name, int *number)
+{
+    for (const map_metric *family = map_metrics; family->name; family++) {
+        if (family->rule != MAP_WINNER || strncmp(name, family->name, strlen(family->name)) != 0)
+            continue;
+        for (*number = 1; *number <= MAP_MOST_CLUSTERS; ++*number) {
+            char count[MAP_NAME_SIZE];
+            map_count_name(family, *number, count);
+            if (strcmp(name, count) == 0)
+                return family;
+        }
+    }
+    *number = 0;
+    return NULL;
+}
+
+void map_heading_of(const char *name, char heading[MAP_NAME_SIZE])
+{
+    int number;
+    const map_metric *metric = map_metric_named(name), *family = map_family_of(name, &number);
+    if (family)
+        snprintf(heading, MAP_NAME_SIZE, "%s %d", family->count_heading, number);
+    else
+        utf8_copy_printable(heading, MAP_NAME_SIZE, metric ? metric->heading : name);
+}
+
+/* Compares without regard to letter case, spaces, dashes and underscores. */
+static bool alike(const char *a, const char *b)
+{
+    for (;; a++, b++) {
+        a += strspn(a, " _-");
+        b += strspn(b, " _-");
+        if (tolower((unsigned char)*a) != tolower((unsigned char)*b))
+            return false;
+        if (!*a)
+            return true;
+    }
+}
+
+static bool is_called(const char *name, const char *text)
+{
+    char heading[MAP_NAME_SIZE];
+    map_heading_of(name, heading);
+    return alike(text, name) || alike(text, heading);
+}
+
+void map_name_of(const char *heading, char name[MAP_NAME_SIZE])
+{
+    for (const map_metric *metric = map_metrics; metric->name; metric++) {
+        snprintf(name, MAP_NAME_SIZE, "%s", metric->name);
+        if (is_called(name, heading))
+            return;
+        for (int number = 1; metric->rule == MAP_WINNER && number <= MAP_MOST_CLUSTERS; number++) {
+            map_count_name(metric, number, name);
+            if (is_called(name, heading))
+                return;
+        }
+    }
+    utf8_copy_printable(name, MAP_NAME_SIZE, heading);
+}
+
+bool map_is_sensor(const entrain_field *field)
+{
+    return !(field->flags & (ENTRAIN_FIELD_TEXT | ENTRAIN_FIELD_DETAIL)) && field->name &&
+           strchr(field->name, '.');
+}
