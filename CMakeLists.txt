@@ -19,7 +19,7 @@ set(ENTRAIN_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or t
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Library.cmake)
-include(cmake/Program.cmake OPTIONAL)
+include(cmake/Program.cmake)
 include(cmake/Install.cmake OPTIONAL)
 
 if(ENTRAIN_TESTS)

@@ -21,6 +21,7 @@ ENTRAIN_API void entrain_graph_free(entrain_graph *graph);
  *   realtime  play files at the pace of the wall clock
  *   seconds   stop after this long
  *   block     frames that a source writes at a time
+ *   dry_run   the graph is only to be checked: no source asks its device anything
  *   script    the text of the script that built the graph, for archives and reports */
 ENTRAIN_API entrain_status entrain_graph_set(entrain_graph *graph, const char *setting,
                                              const char *value, entrain_error *error);
@@ -62,7 +63,7 @@ ENTRAIN_API const char *entrain_node_output_at(const entrain_node *node, size_t 
 ENTRAIN_API const entrain_stream_info *
 entrain_graph_inspect(entrain_graph *graph, entrain_reference from, entrain_error *error);
 
-/* Refuses wrong wiring and options, without opening a device or writing a file. */
+/* Refuses wrong wiring and options, without starting a device or writing a file. */
 ENTRAIN_API entrain_status entrain_graph_check(entrain_graph *graph, entrain_error *error);
 
 /* Checks the graph, and runs it until its sources end or it is stopped. */

@@ -88,7 +88,7 @@ typedef struct entrain_node_type {
     size_t state_size; /* the graph allocates this much, zeroed: entrain_node_state */
 
     /* Reads options, looks at inputs, declares outputs and claims files. It may read files, but
-     * opens no device and writes nothing, since checking a graph ends here. */
+     * writes nothing, since checking a graph ends here; for devices see entrain_node_may_probe. */
     entrain_status (*prepare)(entrain_node *node, entrain_error *error);
     /* Opens devices and files. Sources start last. */
     entrain_status (*start)(entrain_node *node, entrain_error *error);
@@ -183,6 +183,9 @@ ENTRAIN_API entrain_file *entrain_node_claim_file(entrain_node *node, const char
 /* From `start` on: the path to open for writing. A file that is never made is no error. */
 ENTRAIN_API const char *entrain_file_write_path(const entrain_file *file);
 
+/* In `prepare`: true if a source may ask its device for its rate and channels. False in a dry run,
+ * where it assumes likely values instead. */
+ENTRAIN_API bool entrain_node_may_probe(const entrain_node *node);
 /* From `start` on: true if devices or the wall clock set the pace, so that nothing may wait for
  * the end of its input. */
 ENTRAIN_API bool entrain_node_is_live(const entrain_node *node);

@@ -1,0 +1,66 @@
+-- Running a user's script, for `run` and `check`.
+local host = require "entrain.internal.host"
+local jobs = require "entrain.internal.jobs"
+local problems = require "entrain.internal.problems"
+
+---@param path string
+---@return string
+local function read_script(path)
+    local file, why = io.open(path, "rb")
+    local text
+    if file then
+        text, why = file:read("a")
+        file:close()
+    end
+    if not text then
+        jobs.fail(("cannot read the script %s: %s; check its name"):format(path, why:match("[^:]*$"):gsub("^ ", "")))
+    elseif text:find("^\xFF\xFE") or text:find("^\xFE\xFF") then
+        jobs.fail(path .. " is saved as UTF-16; save it as UTF-8", jobs.USAGE)
+    elseif text:find("\0", 1, true) then
+        jobs.fail(path .. " is not a Lua script; give a text file such as lab.lua", jobs.USAGE)
+    end
+    -- Windows editors add a byte-order mark, and a #! line is not Lua.
+    return (text:gsub("^\xEF\xBB\xBF", ""):gsub("^#", "--#"))
+end
+
+---@param args table the script's path, then NAME=VALUE words
+---@return boolean ran false if it was ended at its first rig:run() because it is being checked
+return function(args)
+    for i = 2, #args do
+        local name, value = args[i]:match("^([%a_][%w_]*)=(.*)$")
+        if not name then
+            jobs.fail(('"%s" is not a parameter; write NAME=VALUE'):format(args[i]), jobs.USAGE)
+        end
+        host.parameters[name] = value
+    end
+    local path = args[1]
+    local text = read_script(path)
+    local chunk, why = load(text, "@" .. path, "t")
+    if not chunk then
+        jobs.fail(why, jobs.USAGE)
+    end
+    -- The command line goes last, so that the stored script keeps its line numbers.
+    host.script = text .. (text:find("\n$") and "" or "\n") .. host.command_line
+    local folder = path:match("^(.*)/") or "."
+    if not folder:find("[;?]") then
+        package.path = folder .. "/?.lua;" .. package.path
+    end
+    if args.json then
+        -- Standard output is the summary's alone.
+        io.output(io.stderr)
+        _G.print = function(...)
+            local words = table.pack(...)
+            for i = 1, words.n do
+                words[i] = tostring(words[i])
+            end
+            io.stderr:write(table.concat(words, "\t"), "\n")
+        end
+    end
+    local worked, problem = xpcall(chunk, function(raised)
+        return raised == host.checked and raised or problems.explain(raised)
+    end)
+    if not worked and problem ~= host.checked then
+        error(problem)
+    end
+    return worked
+end

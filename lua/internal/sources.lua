@@ -1,0 +1,106 @@
+-- A source as users name it: FILE[:N], audio:DEVICE, teensy:PORT, - or TAKE.entrain[:STREAM[:N]].
+local wiring = require "entrain.internal.wiring"
+local problems = require "entrain.internal.problems"
+local system = require "entrain.internal.system"
+
+local sources = {}
+
+local TABLE_EXTENSIONS = { csv = true, tsv = true, txt = true }
+
+--- A file's name less its folder, its extension and any _Voice_EGG.
+---@param path string
+---@return string
+function sources.name_of(path)
+    local name = path:match("([^/]*)/*$")
+    name = name:match("^(.+)%.[^.]*$") or name
+    local suffix = "_voice_egg"
+    if #name > #suffix and name:sub(-#suffix):lower() == suffix then
+        return name:sub(1, -#suffix - 1)
+    end
+    return name ~= "" and name or "input"
+end
+
+--- Takes a trailing :N off. A file that really has such a name keeps it.
+---@param spec string
+---@return string rest
+---@return integer? channel
+local function split_channel(spec)
+    local rest, digits = spec:match("^(.+):(%d+)$")
+    if not rest or rest == "audio" or rest == "teensy" or system.stat(spec) then
+        return spec, nil
+    end
+    local channel = math.tointeger(tonumber(digits))
+    if not channel or channel < 1 then
+        problems.refuse("%s: channels are counted from 1", spec)
+    end
+    return rest, channel
+end
+
+---@param rig entrain.Rig
+---@param wanted string
+---@return string
+local function free_name(rig, wanted)
+    local name, number = wanted, 1
+    while wiring.states[rig].by_name[name] or name == "graph" do
+        number = number + 1
+        name = wanted .. "_" .. number
+    end
+    return name
+end
+
+---@param spec string
+---@return string type_name
+---@return table settings
+local function choose(spec)
+    local kind, device = spec:match("^(%l+):(.*)$")
+    if spec == "-" then
+        return "stdin", { name = "stdin" }
+    elseif kind == "audio" and not system.stat(spec) then
+        return "audio", { name = "audio", device = device ~= "" and device or nil }
+    elseif kind == "teensy" and not system.stat(spec) then
+        return "teensy", { name = "teensy", port = device }
+    end
+    local extension = (spec:match("%.(%w+)$") or ""):lower()
+    return TABLE_EXTENSIONS[extension] and "table" or "file", { name = sources.name_of(spec), path = spec }
+end
+
+---@class entrain.Source
+---@field stream entrain.Stream
+---@field name string
+---@field channel integer? the N of FILE:N
+---@field live boolean
+---@field path string? for files
+---@field type string the node's type
+
+--- Adds the source to a graph. `settings` are further options for its node.
+---@param rig entrain.Rig
+---@param spec string
+---@param settings table?
+---@return entrain.Source
+function sources.open(rig, spec, settings)
+    local rest, channel = split_channel(spec)
+    local path, stream = rest:match("^(.*%.[Ee][Nn][Tt][Rr][Aa][Ii][Nn]):(.+)$")
+    if not path or system.stat(rest) then
+        path, stream = rest:lower():find("%.entrain$") and rest, nil
+    end
+    if path then
+        local source = require("entrain.internal.archive_source")(rig, path, stream, settings)
+        source.channel, source.live, source.path, source.type = channel, false, path, "replay"
+        return source
+    end
+    local type_name, all = choose(rest)
+    all.name = free_name(rig, all.name)
+    for key, value in pairs(settings or {}) do
+        all[key] = value
+    end
+    return {
+        stream = wiring.add(rig, type_name, all),
+        name = all.name,
+        channel = channel,
+        live = not all.path,
+        path = all.path,
+        type = type_name,
+    }
+end
+
+return sources
