@@ -1,9 +1,11 @@
 #include "core/maps/map_layers.h"
 
 #include <ctype.h>
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "core/fail.h"
 #include "core/utf8.h"
 
 const map_metric map_metrics[] = {
@@ -94,6 +96,29 @@ void map_name_of(const char *heading, char name[MAP_NAME_SIZE])
         }
     }
     utf8_copy_printable(name, MAP_NAME_SIZE, heading);
+}
+
+static int rank_of(const voice_map *map, int layer)
+{
+    enum { STRIDE = MAP_MOST_CLUSTERS + 1, STANDARD = STRIDE * COUNT_OF(map_metrics) };
+    const char *name = voice_map_layer(map, layer)->name;
+    int number;
+    const map_metric *metric = map_family_of(name, &number);
+    metric = metric ? metric : map_metric_named(name);
+    return metric ? STRIDE * (int)(metric - map_metrics) + number : STANDARD + layer;
+}
+
+int map_layer_after(const voice_map *map, int layer)
+{
+    int next = -1, passed = rank_of(map, layer), least = INT_MAX;
+    for (int i = 0; i < voice_map_layer_count(map); i++) {
+        int rank = rank_of(map, i);
+        if (rank > passed && rank < least) {
+            least = rank;
+            next = i;
+        }
+    }
+    return next;
 }
 
 bool map_is_sensor(const entrain_field *field)

@@ -32,6 +32,10 @@ void map_count_name(const map_metric *family, int number, char name[MAP_NAME_SIZ
 void map_heading_of(const char *name, char heading[MAP_NAME_SIZE]);
 void map_name_of(const char *heading, char name[MAP_NAME_SIZE]);
 
+/* Steps through a map's layers from MAP_TOTAL in the order of FonaDyn's columns, and then the rest
+ * as they were added; -1 after the last. */
+int map_layer_after(const voice_map *map, int layer);
+
 /* True for a column of cycles that holds a sensor: DEVICE.CHANNEL. */
 bool map_is_sensor(const entrain_field *field);
 

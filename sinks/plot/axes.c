@@ -8,7 +8,7 @@
 #define TICK_LENGTH 2.5
 #define X_TICK_SPACING 48.0
 #define NOTE_TICK_SPACING 21.0
-#define Y_TICK_SPACING 20.0
+#define Y_TICK_SPACING 17.0
 #define LINE_SPACING 8.5
 
 static const line_style grid_pen = {.colour = COLOUR_GRID, .width = 0.5};

@@ -30,6 +30,7 @@ typedef struct colour_scale {
     colour_ramp ramp;
     double min, max;
     bool logarithmic;
+    bool exceeded_below, exceeded_above; /* a colour bar then ends in a point */
 } colour_scale;
 
 /* NAN has the colour 0. */

@@ -47,10 +47,28 @@ void legend_beside(const plot_axes *axes, const legend_entry *entries, size_t co
                    axes->box.y + ((double)i + 0.5) * row, &entries[i], style);
 }
 
+static void draw_point(canvas *page, double x, double y, double reach, colour fill)
+{
+    canvas_path_to(page, x, y);
+    canvas_path_to(page, x + BAR_WIDTH / 2, y + reach);
+    canvas_path_to(page, x + BAR_WIDTH, y);
+    canvas_fill(page, fill);
+}
+
 void legend_colour_bar(const plot_axes *axes, const colour_scale *scale, const char *label)
 {
     canvas_box bar = {axes->box.x + axes->box.width + BAR_GAP, axes->box.y, BAR_WIDTH,
                       axes->box.height};
+    if (scale->exceeded_above) {
+        bar.y += BAR_WIDTH;
+        bar.height -= BAR_WIDTH;
+        draw_point(axes->page, bar.x, bar.y, -BAR_WIDTH, colour_on_ramp(scale->ramp, 1));
+    }
+    if (scale->exceeded_below) {
+        bar.height -= BAR_WIDTH;
+        draw_point(axes->page, bar.x, bar.y + bar.height, BAR_WIDTH,
+                   colour_on_ramp(scale->ramp, 0));
+    }
     double step = bar.height / BAR_STEPS;
     for (int i = 0; i < BAR_STEPS; i++)
         canvas_fill_box(axes->page, (canvas_box){bar.x, bar.y + i * step, bar.width, step},

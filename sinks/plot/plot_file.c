@@ -28,6 +28,11 @@ entrain_status plot_file_claim(plot_file *self, entrain_node *node, entrain_erro
                         self->path);
 }
 
+const char *plot_file_heading(const plot_file *self, const char *usual)
+{
+    return !self->title ? usual : *self->title ? self->title : NULL;
+}
+
 canvas *plot_file_begin(const plot_file *self, double width, double height, entrain_error *error)
 {
     return canvas_create(self->format, width, height, self->dpi, error);

@@ -25,6 +25,8 @@ typedef struct plot_file {
 
 /* Refuses an unknown extension, and any plot in a build without cairo. */
 entrain_status plot_file_claim(plot_file *self, entrain_node *node, entrain_error *error);
+/* The title, or `usual` if none was given. NULL if it is empty, which asks for no heading. */
+const char *plot_file_heading(const plot_file *self, const char *usual);
 /* NULL on failure. */
 canvas *plot_file_begin(const plot_file *self, double width, double height, entrain_error *error);
 /* Writes the page, and destroys it whatever happens. */

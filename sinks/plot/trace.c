@@ -4,6 +4,7 @@
 
 #define FIRST_BIN_S (1.0 / 4096)
 #define BAND_OPACITY 0.25
+#define THINNEST_BAR 0.72
 
 static trace_bin joined(trace_bin a, trace_bin b)
 {
@@ -75,6 +76,23 @@ void trace_draw(const trace *self, const plot_axes *axes, double gap_s, line_sty
         for (size_t i = first; i <= last; i++)
             path_to_bin(axes, &bins[i], bins[i].sum / fmax(bins[i].count, 1));
         canvas_stroke(axes->page, style);
+        first = last;
+    }
+    canvas_unclip(axes->page);
+}
+
+void trace_draw_presence(const trace *self, const plot_axes *axes, double top, double height,
+                         double gap_s, colour fill)
+{
+    const trace_bin *bins = self->bins;
+    canvas_clip(axes->page, axes->box);
+    for (size_t first = 0; first < TRACE_BINS; first++) {
+        if (bins[first].count == 0)
+            continue;
+        size_t last = end_of_run(self, first, gap_s);
+        double left = axes_x(axes, bins[first].time_sum_s / bins[first].count) - THINNEST_BAR / 2;
+        double right = axes_x(axes, bins[last].time_sum_s / bins[last].count) + THINNEST_BAR / 2;
+        canvas_fill_box(axes->page, (canvas_box){left, top, right - left, height}, fill);
         first = last;
     }
     canvas_unclip(axes->page);

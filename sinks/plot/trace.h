@@ -26,5 +26,8 @@ void trace_add(trace *self, double time_s, double value);
 /* Draws the means as a line, over a pale band from the lowest to the highest values. The line is
  * broken where no value came for longer than `gap_s`. */
 void trace_draw(const trace *self, const plot_axes *axes, double gap_s, line_style style);
+/* Draws only when there were values: as bars from `top`, on the page, down by `height`. */
+void trace_draw_presence(const trace *self, const plot_axes *axes, double top, double height,
+                         double gap_s, colour fill);
 
 #endif
