@@ -18,7 +18,8 @@ end
 local function convert(name, flag, text)
     if flag.number then
         local number = not text:find("[xX]") and tonumber(text)
-        return number or refuse(name, '--%s takes a number, with a decimal point, not "%s"', flag.name, text)
+        return number
+            or refuse(name, '--%s takes a number, with a decimal point, not "%s"', flag.name, text)
     end
     for _, choice in ipairs(flag.choices or {}) do
         if choice:lower() == text:lower() then
@@ -47,7 +48,13 @@ local function check_complete(name, job, args)
     if #args < (limits.min or 0) then
         refuse(name, "something is missing: write entrain %s %s", name, job.usage)
     elseif #args > (limits.max or math.huge) then
-        refuse(name, '"%s" is one word too many: write entrain %s %s', args[limits.max + 1], name, job.usage)
+        refuse(
+            name,
+            '"%s" is one word too many: write entrain %s %s',
+            args[limits.max + 1],
+            name,
+            job.usage
+        )
     end
     for _, flag in ipairs(job.flags or {}) do
         local value = args[key_of(flag)]
@@ -83,13 +90,22 @@ return function(name, job, words)
         elseif flags_ended or not (flag or word:find("^%-%-")) then
             args[#args + 1] = word
         elseif not flag then
-            refuse(name, "there is no option %s; %s", spelling or word, jobs.suggest(spelling or word, spellings))
+            refuse(
+                name,
+                "there is no option %s; %s",
+                spelling or word,
+                jobs.suggest(spelling or word, spellings)
+            )
         elseif not flag.value then
             args[key_of(flag)] = not attached or refuse(name, "--%s takes no value", flag.name)
         else
             at = at + (attached and 0 or 1)
             local text = attached or not flags[words[at] or "--help"] and words[at]
-            local value = convert(name, flag, text or refuse(name, "--%s needs its %s", flag.name, flag.value))
+            local value = convert(
+                name,
+                flag,
+                text or refuse(name, "--%s needs its %s", flag.name, flag.value)
+            )
             if flag.many then
                 table.insert(args[key_of(flag)], value)
             elseif args[key_of(flag)] ~= nil then

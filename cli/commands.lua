@@ -5,14 +5,19 @@ local commands = {}
 
 ---@type entrain.Flag[]
 commands.common_flags = {
-    { name = "set", value = "NODE.OPTION=VALUE", many = true, help = "Set a node's option; see `entrain nodes`" },
+    {
+        name = "set",
+        value = "NODE.OPTION=VALUE",
+        many = true,
+        help = "Set a node's option; see `entrain nodes`",
+    },
     { name = "force", help = "Overwrite existing files" },
     { name = "seconds", value = "N", number = true, help = "Stop after N seconds" },
     { name = "realtime", help = "Play files at the pace of a live run" },
     { name = "monitor", help = "Watch the run in a browser" },
     { name = "plugin", value = "FILE", many = true, help = "Load node types from a plug-in" },
     { name = "json", help = "Print one summary object, and nothing else, on standard output" },
-    { name = "quiet", help = "Print only warnings and failures" },
+    { name = "quiet", help = "Print only prompts, warnings and failures" },
     { name = "help", help = "Show this text" },
 }
 
@@ -37,7 +42,10 @@ end
 ---@param name string
 ---@return entrain.Job?
 function commands.find(name)
-    return not name:find(".", 1, true) and package.preload[module_of(name)] and require(module_of(name)) or nil
+    return not name:find(".", 1, true)
+            and package.preload[module_of(name)]
+            and require(module_of(name))
+        or nil
 end
 
 --- A command's own flags, and then the common ones that it does not define itself.

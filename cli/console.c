@@ -82,6 +82,8 @@ void console_listen(const entrain_event *event, void *context)
     console_clear(self);
     if (event->kind == ENTRAIN_EVENT_FAULT)
         print_plainly("entrain: ", "", event->text);
+    else if (event->kind == ENTRAIN_EVENT_PROMPT)
+        print_plainly("> ", "", event->text);
     else
         print_plainly(event->kind == ENTRAIN_EVENT_WARNING ? "warning: " : "", event->node,
                       event->text);

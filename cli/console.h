@@ -5,7 +5,7 @@
 #include "entrain/graph.h"
 
 typedef struct console {
-    bool quiet;      /* only warnings and failures */
+    bool quiet;      /* only prompts, warnings and failures */
     bool terminal;   /* progress is drawn on a terminal only */
     bool line_drawn; /* the cursor is on a progress line */
 } console;

@@ -26,7 +26,10 @@ local function take_command(words)
         tails[#tails + 1] = head == first and tail or nil
     end
     if #tails == 0 then
-        jobs.fail(('there is no command "%s"; %s'):format(first, jobs.suggest(first, heads)), jobs.USAGE)
+        jobs.fail(
+            ('there is no command "%s"; %s'):format(first, jobs.suggest(first, heads)),
+            jobs.USAGE
+        )
     elseif words[1] ~= "--help" and words[1] ~= "-h" then
         local problem = words[1] and ('there is no command "%s %s"'):format(first, words[1])
             or first .. " needs a second word"
@@ -46,7 +49,12 @@ local function apply_common(args)
     for _, text in ipairs(args.set) do
         local target, value = text:match("^([^=]+%.[^=.]+)=(.*)$")
         if not target then
-            jobs.fail(("--set %s: write --set NODE.OPTION=VALUE, as in --set sync.filter=mean"):format(text), jobs.USAGE)
+            jobs.fail(
+                ("--set %s: write --set NODE.OPTION=VALUE, as in --set sync.filter=mean"):format(
+                    text
+                ),
+                jobs.USAGE
+            )
         end
         table.insert(host.settings, { target = target, value = value })
     end
@@ -108,7 +116,7 @@ return function(words, console)
     if wants_json and result then
         result.status, result.error = host.status, result.error or host.faults[1]
         result.files, result.warnings = result.files or host.files, host.warnings
-        print(system.json_encode(result, true))
+        io.stdout:write(system.json_encode(result, true), "\n")
     end
     return host.status
 end

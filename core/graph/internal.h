@@ -127,7 +127,8 @@ struct entrain_node {
     _Atomic node_stage stage;
     atomic_bool pending; /* something has changed since its last step */
     sem_t wakeup;
-    _Atomic double reached_s; /* sources: the furthest of its outputs */
+    _Atomic double reached_s;   /* sources: the furthest of its outputs */
+    const entrain_node *leader; /* a device that it runs on with, past the time limit */
     bool worked, done, dropped;
     entrain_error failure;
 };
@@ -172,6 +173,11 @@ struct entrain_graph {
 static inline bool node_is_source(const entrain_node *node)
 {
     return !node->inputs;
+}
+
+static inline bool node_is_device(const entrain_node *node)
+{
+    return node_is_source(node) && (node->type->flags & ENTRAIN_NODE_LIVE);
 }
 
 /* graph.c */

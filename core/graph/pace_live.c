@@ -7,6 +7,7 @@
 #include <time.h>
 
 #include "core/c_locale.h"
+#include "core/devices/monotonic.h"
 #include "core/fail.h"
 #include "core/graph/internal.h"
 
@@ -31,8 +32,7 @@ static double present_s(const entrain_graph *graph, bool realtime)
     double furthest_s = -INFINITY;
     for (size_t i = 0; i < graph->count; i++) {
         const entrain_node *node = graph->nodes[i];
-        if ((node->type->flags & ENTRAIN_NODE_LIVE) && node_is_source(node) &&
-            node->stage != NODE_RETIRED)
+        if (node_is_device(node) && node->stage != NODE_RETIRED)
             furthest_s = fmax(furthest_s, node->reached_s);
     }
     return isfinite(furthest_s) ? furthest_s : INFINITY;
@@ -43,7 +43,7 @@ static void *serve(void *argument)
     entrain_node *node = argument;
     entrain_graph *graph = node->graph;
     locale_t before = c_locale_enter();
-    bool is_file = node_is_source(node) && !(node->type->flags & ENTRAIN_NODE_LIVE);
+    bool is_file = node_is_source(node) && !node_is_device(node);
     bool realtime = entrain_option_flag(graph->own, "realtime");
     double block_s = 0;
     while (node->stage != NODE_RETIRED) {
@@ -113,7 +113,7 @@ entrain_status pace_live(entrain_graph *graph, entrain_error *error)
         if (graph->interrupted || graph_is_unheard(graph))
             entrain_graph_stop(graph);
         report_progress(graph);
-        nanosleep(&(struct timespec){.tv_nsec = (long)(idle_turn_s * 1e9)}, NULL);
+        sleep_s(idle_turn_s);
     }
     for (size_t i = 0; i < count; i++)
         pthread_join(threads[i], NULL);

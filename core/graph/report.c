@@ -72,6 +72,12 @@ void entrain_node_warn(entrain_node *node, const char *format, ...)
          (entrain_event){.kind = ENTRAIN_EVENT_WARNING, .node = node->name, .text = text});
 }
 
+void entrain_node_prompt(entrain_node *node, const char *text)
+{
+    tell(node->graph,
+         (entrain_event){.kind = ENTRAIN_EVENT_PROMPT, .node = node->name, .text = text});
+}
+
 void report_fault(entrain_node *node, const entrain_error *fault)
 {
     entrain_graph *graph = node->graph;

@@ -1,20 +1,12 @@
 /* A run from start to end, at either pace. */
-#include <time.h>
-
 #include "core/c_locale.h"
+#include "core/devices/monotonic.h"
 #include "core/fail.h"
 #include "core/graph/internal.h"
 
 /* What may wait in memory for one reader before the rest waits on disk. Live, that is over half a
  * minute of stereo sound, so that the disk stays out of the writer's way. */
 enum { FILE_QUEUE_BYTES = 1 << 19, LIVE_QUEUE_BYTES = 1 << 24 };
-
-static double monotonic_s(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
 
 double entrain_node_elapsed_s(const entrain_node *node)
 {
@@ -30,6 +22,11 @@ void entrain_graph_stop(entrain_graph *graph)
 void entrain_graph_interrupt(entrain_graph *graph)
 {
     graph->interrupted = true;
+}
+
+bool entrain_node_is_stopping(const entrain_node *node)
+{
+    return node->graph->stopping || node->graph->interrupted;
 }
 
 bool graph_is_unheard(const entrain_graph *graph)
@@ -60,8 +57,22 @@ static entrain_status start_nodes(entrain_graph *graph, bool sources, entrain_er
     return ENTRAIN_OK;
 }
 
+/* Devices begin at different moments, and should end at the same one. So only the first is cut at
+ * the time limit, and the others go on until it has ended. */
+static void choose_leader(entrain_graph *graph)
+{
+    const entrain_node *leader = NULL;
+    for (size_t i = 0; i < graph->count; i++) {
+        if (node_is_device(graph->nodes[i])) {
+            graph->nodes[i]->leader = leader;
+            leader = leader ? leader : graph->nodes[i];
+        }
+    }
+}
+
 static entrain_status start(entrain_graph *graph, entrain_error *error)
 {
+    choose_leader(graph);
     for (size_t i = 0; i < graph->count; i++)
         EACH (input, graph->nodes[i]->inputs)
             input->data.memory_limit = input->gaps.memory_limit =

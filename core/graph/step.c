@@ -41,9 +41,11 @@ static bool track_source(entrain_node *node)
             slowest_signal_s = fmin(slowest_signal_s, stream->reached_s);
     }
     bool has_signal = isfinite(slowest_signal_s);
-    if (!has_signal && (node->type->flags & ENTRAIN_NODE_LIVE))
+    if (!has_signal && node_is_device(node))
         furthest_s = entrain_node_elapsed_s(node);
     node->reached_s = fmax(node->reached_s, furthest_s);
+    if (node->leader && node->leader->stage != NODE_RETIRED)
+        return false;
     return (has_signal ? slowest_signal_s : furthest_s) >= node->graph->limit_s;
 }
 

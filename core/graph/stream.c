@@ -24,7 +24,8 @@ static void close_reader(entrain_input *input, const entrain_stream *stream)
 
 static double limit_s(const entrain_stream *stream)
 {
-    return node_is_source(stream->node) ? stream->node->graph->limit_s : INFINITY;
+    const entrain_node *node = stream->node;
+    return node_is_source(node) && !node->leader ? node->graph->limit_s : INFINITY;
 }
 
 /* Counts in as many of the frames as come before the run's time limit. */
@@ -136,6 +137,11 @@ void entrain_stream_advance(entrain_stream *stream, double time_s)
         open_reader(input);
         close_reader(input, stream);
     }
+}
+
+uint64_t entrain_stream_position(const entrain_stream *stream)
+{
+    return stream->frames;
 }
 
 void stream_close(entrain_stream *stream, bool withdrawn)

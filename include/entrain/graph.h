@@ -85,8 +85,9 @@ ENTRAIN_API entrain_status entrain_node_send(entrain_node *node, const char *com
 typedef enum entrain_event_kind {
     ENTRAIN_EVENT_INFO,
     ENTRAIN_EVENT_WARNING,
-    ENTRAIN_EVENT_FAULT,   /* a failure that the run survives, or ends cleanly on */
-    ENTRAIN_EVENT_PROGRESS /* about ten times a second */
+    ENTRAIN_EVENT_FAULT,    /* a failure that the run survives, or ends cleanly on */
+    ENTRAIN_EVENT_PROGRESS, /* about ten times a second */
+    ENTRAIN_EVENT_PROMPT    /* to be shown however quiet the host is */
 } entrain_event_kind;
 
 typedef struct entrain_event {

@@ -189,6 +189,8 @@ ENTRAIN_API bool entrain_node_may_probe(const entrain_node *node);
 /* From `start` on: true if devices or the wall clock set the pace, so that nothing may wait for
  * the end of its input. */
 ENTRAIN_API bool entrain_node_is_live(const entrain_node *node);
+/* True once the run has been stopped or interrupted: give up any long wait. Any thread. */
+ENTRAIN_API bool entrain_node_is_stopping(const entrain_node *node);
 /* Wall-clock time since the sources started. Any thread. */
 ENTRAIN_API double entrain_node_elapsed_s(const entrain_node *node);
 ENTRAIN_API size_t entrain_node_block_frames(const entrain_node *node);
@@ -202,6 +204,8 @@ ENTRAIN_API void entrain_node_inform(entrain_node *node, const char *format, ...
     ENTRAIN_PRINTF(2, 3);
 ENTRAIN_API void entrain_node_warn(entrain_node *node, const char *format, ...)
     ENTRAIN_PRINTF(2, 3);
+/* Tells the user what to do now; it is shown even under --quiet. */
+ENTRAIN_API void entrain_node_prompt(entrain_node *node, const char *text);
 /* Reports a failure that the run survives: results are kept, and the run returns `status`. */
 ENTRAIN_API void entrain_node_fault(entrain_node *node, entrain_status status, const char *format,
                                     ...) ENTRAIN_PRINTF(3, 4);

@@ -102,6 +102,9 @@ ENTRAIN_API void entrain_stream_withdraw(entrain_stream *stream);
 ENTRAIN_API void entrain_stream_annotate(entrain_stream *stream, const char *key,
                                          const char *value);
 
+/* Frames of a signal written so far, lost ones too. A source's stop at the run's time limit. */
+ENTRAIN_API uint64_t entrain_stream_position(const entrain_stream *stream);
+
 /* The description, with no NULL in it: an absent unit or role is "". */
 ENTRAIN_API const entrain_stream_info *entrain_stream_describe(const entrain_stream *stream);
 

@@ -88,6 +88,12 @@ static int node_inform(lua_State *L)
     return 0;
 }
 
+static int node_prompt(lua_State *L)
+{
+    entrain_node_prompt(binding_pointer(L, 1), luaL_checkstring(L, 2));
+    return 0;
+}
+
 static int node_warn(lua_State *L)
 {
     entrain_node_warn(binding_pointer(L, 1), "%s", luaL_checkstring(L, 2));
@@ -123,6 +129,7 @@ const luaL_Reg binding_node_functions[] = {{"node_options", node_options},
                                            {"node_input", node_input},
                                            {"node_add_output", node_add_output},
                                            {"node_inform", node_inform},
+                                           {"node_prompt", node_prompt},
                                            {"node_warn", node_warn},
                                            {"node_report", node_report},
                                            {"node_done", node_done},

@@ -36,9 +36,17 @@ end
 local function watch_everything(rig, watcher, excluded)
     local state = wiring.states[rig]
     for _, node in ipairs(state.nodes) do
-        if not wiring.depends_on(state, node, watcher) and not wiring.depends_on(state, node, excluded) then
+        if
+            not wiring.depends_on(state, node, watcher)
+            and not wiring.depends_on(state, node, excluded)
+        then
             for _, port in ipairs(native.node_outputs(node.pointer)) do
-                wiring.connect(rig, watcher, "streams", references.new { node = node.name, output = port })
+                wiring.connect(
+                    rig,
+                    watcher,
+                    "streams",
+                    references.new { node = node.name, output = port }
+                )
             end
         end
     end

@@ -17,7 +17,19 @@ define.current = nil
 local KEYS = {
     inputs = { "name", "help", "kind", "optional", "many", "mono", "any_clock" },
     outputs = { "name", "help", "kind" },
-    options = { "name", "help", "type", "default", "min", "max", "unit", "choices", "required", "list", "live" },
+    options = {
+        "name",
+        "help",
+        "type",
+        "default",
+        "min",
+        "max",
+        "unit",
+        "choices",
+        "required",
+        "list",
+        "live",
+    },
     commands = { "name", "help" },
 }
 local OPTION_TYPES = { "number", "integer", "boolean", "text", "choice" }
@@ -48,7 +60,10 @@ end
 ---@return table[]
 local function entries(part, given)
     if given and (type(given) ~= "table" or (next(given) and #given == 0)) then
-        problems.refuse('%s must be a list, such as { { name = "first" }, { name = "second" } }', part)
+        problems.refuse(
+            '%s must be a list, such as { { name = "first" }, { name = "second" } }',
+            part
+        )
     end
     local list = {}
     for i, item in ipairs(given or {}) do
@@ -61,7 +76,11 @@ local function entries(part, given)
             problems.refuse('each entry of %s needs a name, other than "name"', part)
         end
         entry.kind = entry.kind or "either"
-        problems.check_keys({ [entry.kind] = true }, { "signal", "records", "either" }, "there is no kind")
+        problems.check_keys(
+            { [entry.kind] = true },
+            { "signal", "records", "either" },
+            "there is no kind"
+        )
         if part == "options" then
             complete_option(entry)
         end
@@ -75,7 +94,9 @@ end
 ---@param built_in boolean? another Lua state in this process may have registered it already
 function define.register(spec, behaviour, built_in)
     if type(spec.name) ~= "string" or not spec.name:find("^[a-z][a-z0-9_]*$") then
-        problems.refuse('a node type needs a name of small letters, digits and _, as in name = "my_level"')
+        problems.refuse(
+            'a node type needs a name of small letters, digits and _, as in name = "my_level"'
+        )
     elseif behaviours[spec.name] or spec.name == "run" or spec.name == "check" then
         problems.refuse('"%s" is taken; choose another name for the node type', spec.name)
     end
@@ -138,17 +159,25 @@ end
 --- Declares an output; a field is a name, or { name, unit, text, held }.
 ---@param node entrain.NodeEntry
 ---@param port string
----@param spec { fields: (string|table)[], rate_hz: number?, role: string?, clock: string?, untimed: boolean? }
+---@param spec table fields; and rate_hz for a signal, role, clock and untimed
 ---@return { pointer: lightuserdata, names: string[] }
 function define.output(node, port, spec)
     local fields, names = {}, {}
     for i, field in ipairs(spec.fields) do
         fields[i] = type(field) == "table" and field or { name = field }
-        problems.check_keys(fields[i], { "name", "unit", "text", "held" }, "a channel or column has no field")
+        problems.check_keys(
+            fields[i],
+            { "name", "unit", "text", "held" },
+            "a channel or column has no field"
+        )
         names[i] = fields[i].name
     end
     local pointer = native.node_add_output(node.pointer, port, {
-        fields = fields, rate_hz = spec.rate_hz, role = spec.role, clock = spec.clock, untimed = spec.untimed,
+        fields = fields,
+        rate_hz = spec.rate_hz,
+        role = spec.role,
+        clock = spec.clock,
+        untimed = spec.untimed,
     })
     local output = { pointer = pointer, names = names }
     table.insert(node.outputs, output)

@@ -27,7 +27,8 @@ function layout.columns(rows)
         width = #row[1] <= WIDEST_LABEL and math.max(width, #row[1]) or width
     end
     for i, row in ipairs(rows) do
-        local gap = #row[1] > width and "\n" .. (" "):rep(width + 4) or (" "):rep(width + 2 - #row[1])
+        local gap = #row[1] > width and "\n" .. (" "):rep(width + 4)
+            or (" "):rep(width + 2 - #row[1])
         lines[i] = "  " .. row[1] .. gap .. layout.wrap(row[2], width + 4)
     end
     return table.concat(lines, "\n")

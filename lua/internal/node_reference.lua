@@ -31,7 +31,9 @@ local function port_facts(port)
     local kind = port.kind == "either" and "signal or records" or port.kind
     return joined({
         port.mono and port.kind == "signal" and "one channel" or kind,
-        port.many and "any number", port.optional and "optional", port.any_clock and "any clock",
+        port.many and "any number",
+        port.optional and "optional",
+        port.any_clock and "any clock",
     }, 4)
 end
 
@@ -97,16 +99,22 @@ function reference.markdown(types)
     end
     local lines = {
         "# Nodes\n",
-        "Made by `entrain nodes --markdown` from the nodes' own tables. A script adds a node with",
+        "Made by `entrain nodes --markdown` from the nodes' own tables. Add a node with",
         "`rig:TYPE { INPUT = stream, OPTION = value }`; any command takes `--set NODE.OPTION=VALUE`.\n",
         layout.wrap(table.concat(links, ", "), 0),
     }
     for _, type in ipairs(types) do
         lines[#lines + 1] = ("\n## %s\n\n%s"):format(type.name, layout.wrap(type.help or "", 0))
         for _, section in ipairs(sections(type)) do
-            lines[#lines + 1] = ("\n| %s | Takes or gives | Meaning |\n| --- | --- | --- |"):format(section.title)
+            lines[#lines + 1] = ("\n| %s | Takes or gives | Meaning |\n| --- | --- | --- |"):format(
+                section.title
+            )
             for _, row in ipairs(section.rows) do
-                lines[#lines + 1] = ("| `%s` | %s | %s |"):format(row[1], row[2], (row[3]:gsub("[|<*]", "\\%0")))
+                lines[#lines + 1] = ("| `%s` | %s | %s |"):format(
+                    row[1],
+                    row[2],
+                    (row[3]:gsub("[|<*]", "\\%0"))
+                )
             end
         end
     end

@@ -10,7 +10,8 @@ local FLAGS = { ["true"] = true, yes = true, on = true, ["false"] = false, no = 
 ---@return any
 local function convert(name, text, default)
     if type(default) == "number" then
-        return tonumber(text) or problems.refuse('%s=%s: give a number, with a decimal point', name, text)
+        return tonumber(text)
+            or problems.refuse("%s=%s: give a number, with a decimal point", name, text)
     elseif type(default) == "boolean" then
         if FLAGS[text:lower()] == nil then
             problems.refuse("%s=%s: give true or false", name, text)

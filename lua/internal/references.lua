@@ -36,19 +36,28 @@ function references.parse(value)
         return paths[value]
     end
     local node, output, field = value:match("^([^.]*)%.?([^.]*)%.?(.*)$")
-    return { node = node, output = output ~= "" and output or nil, field = field ~= "" and field or nil }
+    return {
+        node = node,
+        output = output ~= "" and output or nil,
+        field = field ~= "" and field or nil,
+    }
 end
 
 function class.__tostring(reference)
     local path = paths[reference]
-    return path.node .. (path.output and "." .. path.output or "") .. (path.field and "." .. path.field or "")
+    return path.node
+        .. (path.output and "." .. path.output or "")
+        .. (path.field and "." .. path.field or "")
 end
 
 function class.__index(reference, key)
     local path = paths[reference]
     local is_number = math.type(key) ~= nil
     if is_number and key > 4096 then
-        problems.refuse("%s is a stream, not a list; see entrain.describe for its channels", reference)
+        problems.refuse(
+            "%s is a stream, not a list; see entrain.describe",
+            reference
+        )
     end
     local name = tostring(is_number and math.tointeger(key) or key)
     if path.field and name == "1" then

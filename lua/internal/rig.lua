@@ -3,7 +3,7 @@ local native = require "entrain.native"
 local attach = require "entrain.internal.attach"
 local host = require "entrain.internal.host"
 local problems = require "entrain.internal.problems"
-local protocol = require "entrain.internal.protocol"
+local protocol = require "entrain.internal.protocol.node"
 local wiring = require "entrain.internal.wiring"
 
 local methods = {}
@@ -93,7 +93,11 @@ return function(purpose, settings)
     local state = { graph = graph, nodes = {}, by_name = {}, spare_settings = {} }
     wiring.states[rig] = state
     state.inner, state.watched = purpose == "inner", purpose == "main"
-    problems.check_keys(settings or {}, { "force", "realtime", "seconds", "block" }, "a graph has no option")
+    problems.check_keys(
+        settings or {},
+        { "force", "realtime", "seconds", "block" },
+        "a graph has no option"
+    )
     for name, value in pairs(settings or {}) do
         native.graph_set(graph, "graph." .. name, wiring.text_of(value, name))
     end

@@ -13,7 +13,12 @@ local function read_script(path)
         file:close()
     end
     if not text then
-        jobs.fail(("cannot read the script %s: %s; check its name"):format(path, why:match("[^:]*$"):gsub("^ ", "")))
+        jobs.fail(
+            ("cannot read the script %s: %s; check its name"):format(
+                path,
+                why:match("[^:]*$"):gsub("^ ", "")
+            )
+        )
     elseif text:find("^\xFF\xFE") or text:find("^\xFE\xFF") then
         jobs.fail(path .. " is saved as UTF-16; save it as UTF-8", jobs.USAGE)
     elseif text:find("\0", 1, true) then

@@ -6,6 +6,9 @@ local system = require "entrain.internal.system"
 local sources = {}
 
 local TABLE_EXTENSIONS = { csv = true, tsv = true, txt = true }
+-- After these, a number names the device, not a channel.
+local ENDS_IN_A_NUMBER =
+    { audio = true, teensy = true, ["audio:hw"] = true, ["audio:plughw"] = true }
 
 --- A file's name less its folder, its extension and any _Voice_EGG.
 ---@param path string
@@ -26,7 +29,7 @@ end
 ---@return integer? channel
 local function split_channel(spec)
     local rest, digits = spec:match("^(.+):(%d+)$")
-    if not rest or rest == "audio" or rest == "teensy" or system.stat(spec) then
+    if not rest or ENDS_IN_A_NUMBER[rest] or system.stat(spec) then
         return spec, nil
     end
     local channel = math.tointeger(tonumber(digits))
@@ -58,10 +61,11 @@ local function choose(spec)
     elseif kind == "audio" and not system.stat(spec) then
         return "audio", { name = "audio", device = device ~= "" and device or nil }
     elseif kind == "teensy" and not system.stat(spec) then
-        return "teensy", { name = "teensy", port = device }
+        return "teensy", { name = "teensy", port = device ~= "" and device or nil }
     end
     local extension = (spec:match("%.(%w+)$") or ""):lower()
-    return TABLE_EXTENSIONS[extension] and "table" or "file", { name = sources.name_of(spec), path = spec }
+    return TABLE_EXTENSIONS[extension] and "table" or "file",
+        { name = sources.name_of(spec), path = spec }
 end
 
 ---@class entrain.Source

@@ -37,10 +37,14 @@ local function stamped(node, output, row)
         problems.refuse("this row needs its time in seconds, as %s", time_name)
     end
     if time_s < output.last_s then
-        problems.refuse("rows must come in order of time, but %g s comes after %g s", time_s, output.last_s)
+        problems.refuse(
+            "rows must come in order of time, but %g s comes after %g s",
+            time_s,
+            output.last_s
+        )
     elseif node.now_s and time_s < node.now_s - output.delay_s - 1e-9 then
         problems.refuse(
-            "this row lies %g s before the input that is being read; declare the output with a delay_s that long",
+            "this row lies %g s before the input being read; give the output such a delay_s",
             node.now_s - time_s
         )
     end
@@ -52,11 +56,18 @@ end
 function output_methods:write(row)
     local node, output = owner_of(self), self.hidden
     if type(row) ~= "table" then
-        problems.refuse("write takes a row in braces, such as { %s = 1 }", output.names[#output.names])
+        problems.refuse(
+            "write takes a row in braces, such as { %s = 1 }",
+            output.names[#output.names]
+        )
     end
     for key in pairs(row) do
         if not output.known[key] then
-            problems.check_keys({ [key] = true }, output.names, "this output has no channel or column")
+            problems.check_keys(
+                { [key] = true },
+                output.names,
+                "this output has no channel or column"
+            )
         end
     end
     native.stream_write(output.pointer, output.delay_s and stamped(node, output, row) or row)
@@ -70,12 +81,19 @@ node_methods.__index = node_methods
 ---@return entrain.Output
 function node_methods:output(port, spec)
     local node = owner_of(self)
-    problems.check_keys(spec, { "columns", "channels", "rate_hz", "delay_s", "untimed" }, "an output has no setting")
+    problems.check_keys(
+        spec,
+        { "columns", "channels", "rate_hz", "delay_s", "untimed" },
+        "an output has no setting"
+    )
     if not spec.columns == not spec.channels or not spec.channels ~= not spec.rate_hz then
         problems.refuse("an output has either columns, or channels and a rate_hz")
     end
-    local output =
-        define.output(node, port, { fields = spec.columns or spec.channels, rate_hz = spec.rate_hz, untimed = spec.untimed })
+    local output = define.output(
+        node,
+        port,
+        { fields = spec.columns or spec.channels, rate_hz = spec.rate_hz, untimed = spec.untimed }
+    )
     output.known = { time_s = spec.channels and true }
     for i, name in ipairs(output.names) do
         output.known[i], output.known[name] = true, true
@@ -162,7 +180,8 @@ local function behaviour_of(spec)
     end
     local behaviour = {}
     function behaviour.prepare(node)
-        local instance = { name = node.name, options = native.node_options(node.pointer), inputs = {} }
+        local instance =
+            { name = node.name, options = native.node_options(node.pointer), inputs = {} }
         node.instance, node.inputs = setmetatable(instance, node_methods), {}
         owners[instance] = node
         for _, port in ipairs(node.type.inputs) do
@@ -196,8 +215,17 @@ return function(spec)
         problems.refuse('write entrain.define { name = "my_node", ... }, with braces')
     end
     problems.check_keys(spec, {
-        "name", "help", "inputs", "outputs", "options", "commands",
-        "prepare", "on_row", "produce", "on_command", "finish",
+        "name",
+        "help",
+        "inputs",
+        "outputs",
+        "options",
+        "commands",
+        "prepare",
+        "on_row",
+        "produce",
+        "on_command",
+        "finish",
     }, "a node type has no field")
     define.register(spec, behaviour_of(spec))
 end

@@ -10,8 +10,8 @@ local wiring = {}
 ---@field name string
 ---@field type table as native.type_find describes it
 ---@field pointer lightuserdata
----@field feeds entrain.Path[] what is connected to it
----@field instance table? for a node written in Lua
+---@field feeds { port: string, node: string, output: string? }[] what is connected to it
+---@field [string] any what a node written in Lua keeps for itself
 
 ---@class entrain.GraphState
 ---@field graph userdata
@@ -29,7 +29,7 @@ wiring.states = setmetatable({}, { __mode = "k" })
 function wiring.text_of(value, what)
     if math.type(value) == "float" then
         local short = ("%.15g"):format(value)
-        return (tonumber(short) == value and short or ("%.17g"):format(value)):gsub(",", ".") .. ""
+        return ((tonumber(short) == value and short or ("%.17g"):format(value)):gsub(",", "."))
     elseif type(value) == "table" or type(value) == "function" or value == nil then
         problems.refuse("%s takes a number, a text, true or false, not a %s", what, type(value))
     end
@@ -54,12 +54,21 @@ end
 function wiring.connect(rig, node, port, stream)
     local path = references.parse(stream)
     if not path then
-        problems.refuse('%s: "%s" takes a stream, such as desk.voice, not a %s', node.name, port, type(stream))
+        problems.refuse(
+            '%s: "%s" takes a stream, such as desk.voice, not a %s',
+            node.name,
+            port,
+            type(stream)
+        )
     elseif path.rig and path.rig ~= rig then
-        problems.refuse("%s: %s belongs to another graph; add its source to this one", node.name, stream)
+        problems.refuse(
+            "%s: %s belongs to another graph; add its source to this one",
+            node.name,
+            stream
+        )
     end
     native.node_connect(node.pointer, port, path.node, path.output, path.field)
-    table.insert(node.feeds, path)
+    table.insert(node.feeds, { port = port, node = path.node, output = path.output })
 end
 
 ---@param rig entrain.Rig
@@ -105,7 +114,8 @@ function wiring.add(rig, type_name, settings)
     local name = settings.name ~= nil and wiring.text_of(settings.name, "name") or nil
     local node = { feeds = {} }
     local handler = define.handler(type_name, node, rig)
-    node.pointer, node.name = native.graph_add(state.graph, type_name, name, problems.origin(), handler)
+    node.pointer, node.name =
+        native.graph_add(state.graph, type_name, name, problems.origin(), handler)
     node.type = native.type_find(type_name)
     table.insert(state.nodes, node)
     state.by_name[node.name] = node
@@ -117,7 +127,7 @@ function wiring.add(rig, type_name, settings)
     end
     for key in pairs(settings) do
         if type(key) ~= "string" then
-            problems.refuse("%s: every setting needs a name, as in path = \"take.wav\"", node.name)
+            problems.refuse('%s: every setting needs a name, as in path = "take.wav"', node.name)
         end
         keys[#keys + 1] = key ~= "name" and key or nil
     end
@@ -149,8 +159,13 @@ end
 function wiring.describe(stream)
     local node, path = wiring.node_of(stream, "describe")
     local outputs = native.node_outputs(node.pointer)
-    local found, info =
-        pcall(native.graph_inspect, wiring.states[path.rig].graph, path.node, path.output, path.field)
+    local found, info = pcall(
+        native.graph_inspect,
+        wiring.states[path.rig].graph,
+        path.node,
+        path.output,
+        path.field
+    )
     if not found then
         problems.refuse("%s", info)
     end

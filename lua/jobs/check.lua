@@ -6,7 +6,7 @@ local run_script = require "entrain.internal.scripts"
 return {
     summary = "Check a script's graph without opening a device or writing a file",
     usage = "SCRIPT.lua [NAME=VALUE]...",
-    details = "The script runs as far as its first rig:run(). A protocol's steps are not carried out.",
+    details = "The script runs up to its first rig:run(). A protocol's steps are not carried out.",
     example = "entrain check range_profile.lua participant=P07",
     operands = { min = 1 },
     run = function(args)

@@ -25,7 +25,10 @@ return {
             for i, type in ipairs(types) do
                 rows[i] = { type.name, type.help or "" }
             end
-            jobs.say(layout.columns(rows) .. "\n\n`entrain nodes NAME` shows a node's inputs and options.")
+            jobs.say(
+                layout.columns(rows)
+                    .. "\n\n`entrain nodes NAME` shows a node's inputs and options."
+            )
         end
         return { nodes = types }
     end,
