@@ -15,9 +15,9 @@ enum { MOST_NODES = 1024, MOST_FIELDS = 4096, WHOLE_STREAM = -1 };
 
 /* Walks a table that ends with a NULL name, and may itself be NULL. */
 #define EACH_ENTRY(entry, table)                                                                   \
-    for (__typeof__(*(table)) *entry = (table); entry && entry->name; entry++)
+    for (__typeof__(*(table)) *(entry) = (table); (entry) && (entry)->name; (entry)++)
 /* Walks a list that is linked through `next`. */
-#define EACH(item, list) for (__typeof__(*(list)) *item = (list); item; item = item->next)
+#define EACH(item, list) for (__typeof__(*(list)) *(item) = (list); (item); (item) = (item)->next)
 #define APPEND(list, item)                                                                         \
     do {                                                                                           \
         __typeof__(&(list)) end_ = &(list);                                                        \

@@ -5,7 +5,7 @@
 #include "core/graph/internal.h"
 
 #define EACH_READER(input, stream)                                                                 \
-    for (entrain_input *input = (stream)->readers; input; input = input->next_reader)
+    for (entrain_input * (input) = (stream)->readers; (input); (input) = (input)->next_reader)
 
 /* Locks a reader's queues; false if it wants no more. A queue that fails is its reader's
  * failure, so that a full disk behind one sink costs the others nothing. */

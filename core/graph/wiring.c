@@ -78,9 +78,9 @@ static entrain_status fail_unknown_member(const entrain_node *node, const entrai
              i++)
             suggestion_offer(&names, stream->info.fields[i].name);
     }
-    return entrain_fail(error, ENTRAIN_USAGE, "%s has no %s \"%s\"; %s", node->name,
-                        only ? "channel or column" : "output or channel", name,
-                        suggestion_text(&names));
+    entrain_fail(error, ENTRAIN_USAGE, "%s has no %s \"%s\"; %s", node->name,
+                 only ? "channel or column" : "output or channel", name, suggestion_text(&names));
+    return ENTRAIN_USAGE;
 }
 
 /* Fills in the input's stream and field from a prepared node. */
@@ -88,9 +88,11 @@ static entrain_status locate(entrain_input *input, const entrain_node *node, ent
 {
     const char *output = input->from.output, *field = input->from.field;
     input->field = WHOLE_STREAM;
-    if (!node->outputs)
-        return entrain_fail(error, ENTRAIN_USAGE, "%s has no output; connect what feeds it instead",
-                            node->name);
+    if (!node->outputs) {
+        entrain_fail(error, ENTRAIN_USAGE, "%s has no output; connect what feeds it instead",
+                     node->name);
+        return ENTRAIN_USAGE;
+    }
     EACH (stream, node->outputs) {
         if (output && strcmp(stream->port, output) != 0)
             continue;
