@@ -1,0 +1,18 @@
+/* What nodes that pick or pass on channels and columns have in common. */
+#ifndef CORE_FIELDS_H
+#define CORE_FIELDS_H
+
+#include "entrain/stream.h"
+
+/* Finds a field by its name, or else by its number from 1. Fails with the nearest name. */
+entrain_status fields_find(const entrain_stream_info *info, const char *wanted, size_t *index,
+                           entrain_error *error);
+
+/* Refuses a list in which two fields have one name. */
+entrain_status fields_check_distinct(const entrain_field *fields, size_t count,
+                                     entrain_error *error);
+
+/* Gives `to` the annotations that `from` has so far. */
+void fields_pass_annotations(const entrain_input *from, entrain_stream *to);
+
+#endif

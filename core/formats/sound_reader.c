@@ -1,0 +1,210 @@
+#include "core/formats/sound_reader.h"
+
+#include <fcntl.h>
+#include <sndfile.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "core/devices/hush.h"
+#include "core/fail.h"
+#include "core/formats/ffmpeg.h"
+#include "core/formats/input_file.h"
+#include "core/formats/wav_repair.h"
+
+struct sound_reader {
+    const char *path;
+    int descriptor, track;
+    sound_description sound;
+    SNDFILE *file; /* NULL: ffmpeg decodes */
+    bool is_mp3, length_is_exact, ended;
+    ffmpeg_child child;
+    wav_survey survey;
+    int64_t raw_position;
+    uint64_t frames_read;
+    char warning[ENTRAIN_MESSAGE_SIZE];
+};
+
+/* A WAV with a wrong header is shown to libsndfile as a file of bare samples. */
+static sf_count_t raw_length(void *context)
+{
+    const sound_reader *self = context;
+    return self->survey.data_end - self->survey.data_at;
+}
+
+static sf_count_t raw_tell(void *context)
+{
+    return ((const sound_reader *)context)->raw_position;
+}
+
+static sf_count_t raw_seek(sf_count_t offset, int whence, void *context)
+{
+    sound_reader *self = context;
+    sf_count_t from = whence == SEEK_CUR ? self->raw_position : 0;
+    return self->raw_position = offset + (whence == SEEK_END ? raw_length(self) : from);
+}
+
+static sf_count_t raw_read(void *bytes, sf_count_t size, void *context)
+{
+    sound_reader *self = context;
+    ssize_t count =
+        pread(self->descriptor, bytes, (size_t)size, self->survey.data_at + self->raw_position);
+    count = count < 0 ? 0 : count;
+    self->raw_position += count;
+    return count;
+}
+
+static void open_bare_samples(sound_reader *self, SF_INFO *info)
+{
+    SF_VIRTUAL_IO access = {raw_length, raw_seek, raw_read, NULL, raw_tell};
+    *info = (SF_INFO){.samplerate = self->survey.rate_hz,
+                      .channels = self->survey.channels,
+                      .format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | self->survey.encoding};
+    self->file = sf_open_virtual(&access, SFM_READ, info, self);
+    if (self->file && self->survey.state == WAV_UNFINISHED)
+        snprintf(self->warning, sizeof self->warning,
+                 "the header of %s was never finished; all %.3f s that the file holds are read",
+                 self->path, (double)info->frames / info->samplerate);
+}
+
+static entrain_format format_of(const SF_INFO *info)
+{
+    switch (info->format & SF_FORMAT_SUBMASK) {
+    case SF_FORMAT_PCM_S8:
+    case SF_FORMAT_PCM_U8:
+        return ENTRAIN_INT8;
+    case SF_FORMAT_PCM_16:
+    case SF_FORMAT_ALAC_16:
+    case SF_FORMAT_ULAW:
+    case SF_FORMAT_ALAW:
+    case SF_FORMAT_IMA_ADPCM:
+    case SF_FORMAT_MS_ADPCM:
+        return ENTRAIN_INT16;
+    case SF_FORMAT_PCM_24:
+    case SF_FORMAT_ALAC_20:
+    case SF_FORMAT_ALAC_24:
+        return ENTRAIN_INT24;
+    case SF_FORMAT_PCM_32:
+    case SF_FORMAT_ALAC_32:
+        return ENTRAIN_INT32;
+    default:
+        return ENTRAIN_FLOAT32;
+    }
+}
+
+static entrain_status open_decoder(sound_reader *self, entrain_error *error)
+{
+    SF_INFO info = {0};
+    self->survey = wav_survey_file(self->descriptor);
+    if (self->survey.state != WAV_SOUND) {
+        open_bare_samples(self, &info);
+    } else {
+        /* The MP3 decoder prints what it thinks of a file. libsndfile closes the descriptor that
+         * it is given, even when it fails. */
+        int hushed = hush_begin();
+        self->file =
+            sf_open_fd(fcntl(self->descriptor, F_DUPFD_CLOEXEC, 0), SFM_READ, &info, SF_TRUE);
+        hush_end(hushed);
+    }
+    if (!self->file)
+        return ffmpeg_probe(self->descriptor, self->path, self->track, &self->sound, error);
+    if (self->track)
+        return entrain_fail(error, ENTRAIN_USAGE, "%s has one sound track; leave out track",
+                            self->path);
+    if (info.frames == 0)
+        return entrain_fail(error, ENTRAIN_FAILED,
+                            "%s holds no samples; check that it was saved or copied whole",
+                            self->path);
+    bool length_known = info.seekable && info.frames != SF_COUNT_MAX;
+    self->is_mp3 = (info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG;
+    self->length_is_exact = length_known && !self->is_mp3;
+    self->sound =
+        (sound_description){.channels = (size_t)info.channels,
+                            .rate_hz = info.samplerate,
+                            .format = format_of(&info),
+                            .duration_s = length_known ? (double)info.frames / info.samplerate : 0};
+    return ENTRAIN_OK;
+}
+
+sound_reader *sound_reader_open(const char *path, int track, entrain_error *error)
+{
+    sound_reader *self = calloc(1, sizeof *self);
+    if (!self) {
+        fail_memory(error);
+        return NULL;
+    }
+    self->path = path;
+    self->track = track;
+    self->descriptor = input_file_open(path, error);
+    if (self->descriptor >= 0 && open_decoder(self, error) == ENTRAIN_OK)
+        return self;
+    sound_reader_destroy(self);
+    return NULL;
+}
+
+void sound_reader_destroy(sound_reader *self)
+{
+    if (!self)
+        return;
+    if (self->file)
+        sf_close(self->file);
+    ffmpeg_end(&self->child, NULL, 0);
+    if (self->descriptor >= 0)
+        close(self->descriptor);
+    free(self);
+}
+
+const sound_description *sound_reader_describe(const sound_reader *self)
+{
+    return &self->sound;
+}
+
+const char *sound_reader_warning(const sound_reader *self)
+{
+    return *self->warning ? self->warning : NULL;
+}
+
+/* Judges whether the end came where it should. */
+static entrain_status reach_end(sound_reader *self, entrain_error *error)
+{
+    self->ended = true;
+    char complaint[200] = "";
+    bool whole = self->file || ffmpeg_end(&self->child, complaint, sizeof complaint);
+    double read_s = (double)self->frames_read / self->sound.rate_hz;
+    double stated_s = self->length_is_exact ? self->sound.duration_s : 0;
+    if (self->survey.state == WAV_CUT_SHORT)
+        stated_s = self->survey.stated_s;
+    if (!self->frames_read)
+        return entrain_fail(error, ENTRAIN_FAILED,
+                            "no sound could be decoded from %s; use another copy of it",
+                            self->path);
+    if (read_s < stated_s)
+        snprintf(self->warning, sizeof self->warning,
+                 "%s is cut short or damaged: only %.3f of its %.3f s could be read; look for a "
+                 "whole copy",
+                 self->path, read_s, stated_s);
+    else if (!whole || *complaint)
+        snprintf(self->warning, sizeof self->warning,
+                 "%s is damaged (%s): %.3f s could be read; look for a whole copy", self->path,
+                 *complaint ? complaint : "ffmpeg stopped early", read_s);
+    return ENTRAIN_OK;
+}
+
+entrain_status sound_reader_read(sound_reader *self, float *samples, size_t frames, size_t *count,
+                                 entrain_error *error)
+{
+    *count = 0;
+    if (self->ended || !frames)
+        return ENTRAIN_OK;
+    if (self->file) {
+        *count = (size_t)sf_readf_float(self->file, samples, (sf_count_t)frames);
+        if (sf_error(self->file) == SF_ERR_SYSTEM)
+            return input_file_fail(self->path, error);
+    } else {
+        if (!self->child.id)
+            TRY(ffmpeg_decode(&self->child, self->descriptor, self->path, self->track, &self->sound,
+                              error));
+        *count = fread(samples, self->sound.channels * sizeof *samples, frames, self->child.output);
+    }
+    self->frames_read += *count;
+    return *count ? ENTRAIN_OK : reach_end(self, error);
+}
