@@ -1,0 +1,141 @@
+-- Wires one device to a reference, and puts what was found in words.
+local align = {}
+
+local MOST_LISTED = 12
+
+---@class entrain.AlignRequest
+---@field reference entrain.Stream one channel
+---@field source { stream: entrain.Stream, name: string, channel: (integer|string)? }
+---@field folder string? where NAME_clock.csv goes
+---@field stem string? the NAME of its files; otherwise the source's name
+---@field causal boolean?
+---@field options table? further options for the sync node
+
+---@class entrain.AlignedDevice
+---@field name string
+---@field node string the sync node's name
+---@field aligned entrain.Stream
+---@field clock entrain.Stream
+---@field state entrain.Stream
+---@field through string? the device that it is aligned through
+
+---@param rig entrain.Rig
+---@param request entrain.AlignRequest
+---@return entrain.AlignedDevice
+function align.wire(rig, request)
+    local source = request.source
+    local settings = {
+        name = source.name .. "_sync",
+        reference = request.reference,
+        device = source.stream,
+        mic = source.channel,
+        causal = request.causal or nil,
+    }
+    for key, value in pairs(request.options or {}) do
+        settings[key] = value
+    end
+    local node = rig:sync(settings)
+    local name = request.stem or source.name
+    if request.folder then
+        rig:csv { stream = node.clock, path = ("%s/%s_clock.csv"):format(request.folder, name) }
+    end
+    return { name = name, node = settings.name, aligned = node.aligned, clock = node.clock, state = node.state }
+end
+
+--- The offset, with its sign put in words.
+---@param offset_s number
+---@return string
+local function start_in_words(offset_s)
+    if math.abs(offset_s) < 5e-6 then
+        return "starts together with the reference"
+    end
+    return ("starts %.5f s %s the reference"):format(math.abs(offset_s), offset_s < 0 and "before" or "after")
+end
+
+--- The sync node's facts, as they go into --json.
+---@param summary entrain.Summary
+---@param device entrain.AlignedDevice
+---@return table
+function align.facts(summary, device)
+    local facts = { name = device.name, aligned = false, through = device.through }
+    for key, value in pairs(summary.nodes[device.node] or {}) do
+        if key ~= "type" and key ~= "status" then
+            facts[key] = value
+        end
+    end
+    if facts.aligned then
+        facts.offset_in_words = start_in_words(facts.offset_s)
+    end
+    return facts
+end
+
+---@param seconds number
+---@return string
+local function length(seconds)
+    local ms = 1e3 * math.abs(seconds)
+    if ms >= 1000 then
+        return ("%.4f s"):format(ms / 1e3)
+    end
+    return (ms < 1 and "%.3f ms" or "%.2f ms"):format(ms)
+end
+
+---@param jump { device_s: number, size_s: number, within_s: number }
+---@return string
+local function jump_in_words(jump)
+    return ("%s %s at %.3f s of its own time%s"):format(
+        length(jump.size_s),
+        jump.size_s > 0 and "missing" or "too much",
+        jump.device_s,
+        jump.within_s > 0.005 and (", give or take %.2f s"):format(jump.within_s) or ""
+    )
+end
+
+---@param gap { from_s: number, to_s: number }
+---@return string
+local function gap_in_words(gap)
+    return ("from %.4f to %.4f s of the reference"):format(gap.from_s, gap.to_s)
+end
+
+--- The report on a device, in several lines.
+---@param summary entrain.Summary
+---@param device entrain.AlignedDevice
+---@return string
+function align.words(summary, device)
+    local facts = align.facts(summary, device)
+    if not facts.aligned then
+        return ("%s was not aligned."):format(device.name)
+    end
+    local lines = {
+        ("%s %s%s."):format(device.name, facts.offset_in_words,
+            device.through and ", and is aligned through " .. device.through or ""),
+    }
+    local function add(label, format, ...)
+        lines[#lines + 1] = ("  %-12s " .. format):format(label, ...)
+    end
+    local function list(label, items, count, describe)
+        for i = 1, math.min(count, MOST_LISTED) do
+            add(label, "%s", describe(items[i]))
+        end
+        if count > MOST_LISTED then
+            add("", "and %d more; see --json", count - MOST_LISTED)
+        end
+    end
+    if facts.mode == "fixed" then
+        add("Offset", "as given; drift is not corrected")
+    else
+        add("Drift", "%+.1f ppm: its clock %s %.1f ms a minute", facts.drift_ppm or 0,
+            (facts.drift_ppm or 0) < 0 and "loses" or "gains", 0.06 * math.abs(facts.drift_ppm or 0))
+        if facts.jump_count == 0 then
+            add("Jumps", "none")
+        end
+        list("Jump", facts.jumps, facts.jump_count, jump_in_words)
+        add("Polarity", facts.inverted and "inverted against the reference, and left so" or "as the reference")
+        add("Locked", "%.0f%% of the %.1f s that both cover", 100 * (facts.locked_share or 0), facts.overlap_s)
+        add("Uncertainty", "%s (95%%), at worst %s; each metre between the microphones may add 2.9 ms",
+            length(facts.uncertainty_s or facts.worst_uncertainty_s), length(facts.worst_uncertainty_s))
+    end
+    list("Filled", facts.gaps, facts.gap_count, gap_in_words)
+    return table.concat(lines, "\n")
+end
+
+return align
