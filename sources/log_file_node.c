@@ -1,10 +1,9 @@
 /* FonaDyn's _Log.aiff: a float sound file with a frame for each accepted cycle. */
-#include <fcntl.h>
 #include <math.h>
-#include <sndfile.h>
 #include <stdio.h>
 
 #include "core/fail.h"
+#include "core/formats/sound_reader.h"
 #include "core/maps/voice_map.h"
 #include "core/number.h"
 #include "entrain/node.h"
@@ -29,6 +28,7 @@ enum {
 enum {
     FEWEST_HARMONICS = 2,
     MOST_HARMONICS = 20,
+    FEWEST_TRACKS = FIRST_LEVEL + 2 * FEWEST_HARMONICS + 2,
     MOST_TRACKS = FIRST_LEVEL + 2 * MOST_HARMONICS + 2,
     FASTEST_FIXED_RATE_HZ = 300,
     BATCH = 256
@@ -54,9 +54,8 @@ static const entrain_field metric_fields[] = {
 
 typedef struct state {
     const char *path;
-    SNDFILE *file;
-    SF_INFO format;
-    size_t harmonics;
+    sound_reader *reader;
+    size_t tracks, harmonics;
     double full_scale_db;
     double last_s, shift_s;
     entrain_stream *cycles;
@@ -71,46 +70,44 @@ static entrain_status refuse(const state *self, const char *why, entrain_error *
                         self->path, why);
 }
 
+/* Opens the file, or opens it again from its start. */
 static entrain_status open_log(state *self, entrain_error *error)
 {
-    int descriptor = open(self->path, O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0)
-        return entrain_fail(error, ENTRAIN_FAILED, "cannot read %s: %s; check the file's name",
-                            self->path, strerror(errno));
-    self->file = sf_open_fd(descriptor, SFM_READ, &self->format, SF_TRUE);
-    if (!self->file)
-        return refuse(self, "it is empty, damaged or no sound file", error);
-    int spare = self->format.channels - FIRST_LEVEL - 2;
-    if (spare % 2 || spare < 2 * FEWEST_HARMONICS || spare > 2 * MOST_HARMONICS) {
+    sound_reader_destroy(self->reader);
+    self->reader = sound_reader_open(self->path, 0, error);
+    if (!self->reader)
+        return error->status;
+    const sound_description *sound = sound_reader_describe(self->reader);
+    self->tracks = sound->channels;
+    if (self->tracks < FEWEST_TRACKS || self->tracks > MOST_TRACKS || self->tracks % 2 == 0) {
         char why[96];
-        snprintf(why, sizeof why, "it has %d channels, not 15 and two for each harmonic",
-                 self->format.channels);
+        snprintf(why, sizeof why, "it has %zu channels, not 15 and two for each harmonic",
+                 self->tracks);
         return refuse(self, why, error);
     }
-    int encoding = self->format.format & SF_FORMAT_SUBMASK;
-    if (encoding != SF_FORMAT_FLOAT && encoding != SF_FORMAT_DOUBLE)
+    if (sound->format != ENTRAIN_FLOAT32)
         return refuse(self, "its samples are not floating-point numbers", error);
-    self->harmonics = (size_t)spare / 2;
+    self->harmonics = (self->tracks - FIRST_LEVEL - 2) / 2;
     return ENTRAIN_OK;
 }
 
 typedef struct survey {
     double duration_s, clusters, phonations;
-    bool fixed_rate;
 } survey;
 
-/* Cluster numbers count from 0 in a log, and from 1 everywhere else. */
+/* Clusters count from 0 in a log; a negative number or NAN stands for none. */
 static bool names_cluster(float value)
 {
     return !(value >= MAP_MOST_CLUSTERS) && !(value - floorf(value) > 0);
 }
 
-/* Reads the whole log once, to learn what the map's columns must be. */
+/* Reads the whole log once, to learn what a map's columns must be. */
 static entrain_status look_through(state *self, survey *found, entrain_error *error)
 {
-    for (sf_count_t count; (count = sf_readf_float(self->file, self->frames, BATCH)) > 0;)
-        for (sf_count_t i = 0; i < count; i++) {
-            const float *frame = self->frames + i * self->format.channels;
+    for (size_t count = 1; count > 0;) {
+        TRY(sound_reader_read(self->reader, self->frames, BATCH, &count, error));
+        for (size_t i = 0; i < count; i++) {
+            const float *frame = self->frames + i * self->tracks;
             if (!isfinite(frame[TIME]) || !names_cluster(frame[CLUSTER]) ||
                 !names_cluster(frame[PHONATION]))
                 return refuse(self, "its tracks are not laid out as FonaDyn 3.1's", error);
@@ -118,10 +115,19 @@ static entrain_status look_through(state *self, survey *found, entrain_error *er
             found->clusters = fmax(found->clusters, frame[CLUSTER] + 1);
             found->phonations = fmax(found->phonations, frame[PHONATION] + 1);
         }
-    found->fixed_rate = self->format.samplerate <= FASTEST_FIXED_RATE_HZ;
-    if (sf_seek(self->file, 0, SEEK_SET) < 0)
-        return refuse(self, "it cannot be read twice", error);
+    }
     return ENTRAIN_OK;
+}
+
+static void warn_of_oddities(entrain_node *node, const state *self)
+{
+    double rate_hz = sound_reader_describe(self->reader)->rate_hz;
+    if (rate_hz <= FASTEST_FIXED_RATE_HZ)
+        entrain_node_warn(node,
+                          "%s was logged at a fixed %g Hz, so totals count frames and not cycles",
+                          self->path, rate_hz);
+    if (sound_reader_warning(self->reader))
+        entrain_node_warn(node, "%s", sound_reader_warning(self->reader));
 }
 
 static void annotate_number(state *self, const char *key, double value)
@@ -140,7 +146,7 @@ static entrain_stream *declare(entrain_node *node, const state *self, double dur
     for (size_t i = 0; i < 2 * self->harmonics; i++) {
         bool level = i < self->harmonics;
         snprintf(names[i], sizeof names[i], "%s_%zu", level ? "level" : "phase",
-                 i % self->harmonics + 1);
+                 (level ? i : i - self->harmonics) + 1);
         fields[COUNT_OF(metric_fields) + i] = (entrain_field){
             .name = names[i], .unit = level ? "B" : "rad", .flags = ENTRAIN_FIELD_DETAIL};
     }
@@ -161,13 +167,11 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     survey found = {0};
     TRY(open_log(self, error));
     TRY(look_through(self, &found, error));
+    warn_of_oddities(node, self);
+    TRY(open_log(self, error));
     self->cycles = declare(node, self, found.duration_s, error);
     if (!self->cycles)
         return error->status;
-    if (found.fixed_rate)
-        entrain_node_warn(node,
-                          "%s was logged at a fixed %d Hz, so totals count frames and not cycles",
-                          self->path, self->format.samplerate);
     bool calibrated = entrain_option_given(node, "full_scale_db");
     self->full_scale_db =
         calibrated ? entrain_option_number(node, "full_scale_db") : USUAL_FULL_SCALE_DB;
@@ -205,13 +209,11 @@ static void write_cycle(state *self, const float *frame)
 static entrain_status process(entrain_node *node, entrain_error *error)
 {
     state *self = entrain_node_state(node);
-    sf_count_t count = sf_readf_float(self->file, self->frames, BATCH);
-    for (sf_count_t i = 0; i < count; i++)
-        write_cycle(self, self->frames + i * self->format.channels);
-    if (sf_error(self->file))
-        return entrain_fail(error, ENTRAIN_FAILED, "cannot read %s: %s; copy it again", self->path,
-                            sf_strerror(self->file));
-    if (count < BATCH)
+    size_t count;
+    TRY(sound_reader_read(self->reader, self->frames, BATCH, &count, error));
+    for (size_t i = 0; i < count; i++)
+        write_cycle(self, self->frames + i * self->tracks);
+    if (count == 0)
         entrain_node_done(node);
     return ENTRAIN_OK;
 }
@@ -219,8 +221,7 @@ static entrain_status process(entrain_node *node, entrain_error *error)
 static void destroy(entrain_node *node)
 {
     state *self = entrain_node_state(node);
-    if (self->file)
-        sf_close(self->file);
+    sound_reader_destroy(self->reader);
 }
 
 static const entrain_option options[] = {

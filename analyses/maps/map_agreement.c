@@ -15,7 +15,8 @@ entrain_status map_check_operand(const entrain_input *map, entrain_error *error)
 {
     if (map_stream_says(map, "difference", "true"))
         return entrain_fail(error, ENTRAIN_USAGE,
-                            "%s is a difference between maps, and holds no cycles; leave it out",
+                            "%s is a difference between maps, and holds no cycles; leave it out, "
+                            "or if it is not, add --set vrp_file.difference=false",
                             called(map));
     return ENTRAIN_OK;
 }

@@ -32,9 +32,9 @@ function calibration.load(path)
     file:close()
     local found = system.json_decode(text)
     if type(found) ~= "table" or found.format ~= FORMAT or type(found.version) ~= "number" then
-        jobs.fail(("%s is not a calibration file; make one with `entrain calibrate spl`"):format(path))
+        jobs.fail(path .. " is not a calibration file; make one with `entrain calibrate spl`")
     elseif found.version > VERSION then
-        jobs.fail(("%s has version %s, from a newer entrain; update this one"):format(path, found.version))
+        jobs.fail(("%s has version %s, from a newer entrain; update"):format(path, found.version))
     elseif type(found.full_scale_db) ~= "number" then
         jobs.fail(("%s has lost its number full_scale_db; calibrate again"):format(path))
     end

@@ -1,5 +1,5 @@
--- Runs a job on many recordings, each in a process of its own, so that a bad file costs only itself.
--- The job must take one FILE, --out DIR and --name NAME.
+-- Runs a job on many recordings, each in a process of its own, so that a bad file costs only
+-- itself. The job must take one FILE, --out DIR and --name NAME.
 local jobs = require "entrain.internal.jobs"
 local ledgers = require "entrain.internal.corpus_ledger"
 local summary = require "entrain.internal.corpus_summary"
@@ -10,12 +10,20 @@ local corpus = {}
 
 ---@type entrain.Flag[]
 corpus.flags = {
-    { name = "jobs", value = "N", number = true, help = "Analyse N files at once; by default one for each core" },
-    { name = "resume", help = "Skip the files that an earlier run finished with the same settings" },
+    {
+        name = "jobs",
+        value = "N",
+        number = true,
+        help = "Analyse N files at once; by default one for each core",
+    },
+    {
+        name = "resume",
+        help = "Skip the files that an earlier run finished with the same settings",
+    },
 }
 
 local NOT_PASSED_ON = { out = true, name = true, jobs = true, resume = true }
-local COMMON_PASSED_ON = { { name = "set" }, { name = "seconds" }, { name = "plugin" }, { name = "realtime" } }
+local COMMON_PASSED_ON = { { name = "set" }, { name = "seconds" }, { name = "plugin" } }
 local FOR_ONE_FILE = { "name", "egg", "monitor" }
 -- A mistake in the command fails every file alike; after this many, the rest are spared.
 local ALIKE_REFUSALS = 3
@@ -44,7 +52,8 @@ local function settings_of(flags, args)
     local words = {}
     for _, list in ipairs { flags, COMMON_PASSED_ON } do
         for _, flag in ipairs(list) do
-            local value = not NOT_PASSED_ON[flag.name] and args[(flag.name:gsub("-", "_"))] or {}
+            local key = flag.name:gsub("-", "_")
+            local value = not NOT_PASSED_ON[key] and args[key] or {}
             for _, each in ipairs(type(value) == "table" and value or { value }) do
                 words[#words + 1] = "--" .. flag.name .. (each == true and "" or "=" .. each)
             end
@@ -80,10 +89,15 @@ end
 ---@return string? problem
 local function start(run, index)
     local take = run.takes[index]
-    local words = { system.program(), run.command, "--json", "--quiet", "--out=" .. run.args.out, "--name=" .. take.name }
+    local words = {
+        system.program(),
+        run.command,
+        "--out=" .. run.args.out,
+        "--name=" .. take.name,
+    }
     table.move(run.settings, 1, #run.settings, #words + 1, words)
     words[#words + 1] = run.args.force and "--force" or nil
-    table.move({ "--", take.input }, 1, 2, #words + 1, words)
+    table.move({ "--json", "--", take.input }, 1, 3, #words + 1, words)
     return system.spawn(words, scratch_paths(run, index))
 end
 
@@ -95,7 +109,7 @@ local function collect(run, index, status)
     local output, errors = scratch_paths(run, index)
     local result = system.json_decode(ledgers.read(output))
     if type(result) ~= "table" then
-        result = { error = ("the analysis ended abruptly, with status %d; run this file alone to see why"):format(status) }
+        result = { error = "the analysis ended abruptly; run this file alone to see why" }
     end
     result.status = status
     os.remove(output)
@@ -116,8 +130,9 @@ local function settle(run, index, result)
         jobs.warn(("%s: %s"):format(input, warning))
     end
     if result.status ~= 0 then
-        run.failed, result.error = run.failed + 1, result.error or ("it ended with status " .. result.status)
-        jobs.fault(result.error:find(input, 1, true) and result.error or ("%s: %s"):format(input, result.error))
+        run.failed = run.failed + 1
+        result.error = result.error or ("it ended with status " .. result.status)
+        jobs.fault((result.error:find(input, 1, true) and "" or input .. ": ") .. result.error)
     end
     if result.status == jobs.USAGE and result.error == (run.refusals[1] or result.error) then
         table.insert(run.refusals, result.error)
@@ -139,7 +154,8 @@ local function work_through(run, waiting)
             if process then
                 running[process], count = waiting[at], count + 1
             else
-                settle(run, waiting[at], { status = jobs.FAILED, error = "cannot start its analysis: " .. problem })
+                local message = "cannot start its analysis: " .. problem
+                settle(run, waiting[at], { status = jobs.FAILED, error = message })
             end
             at = at + 1
         else
@@ -154,7 +170,7 @@ local function work_through(run, waiting)
     end
     if #waiting > 0 and hopeless() then
         os.remove(run.ledger.folder)
-        jobs.fail("every file was refused for the same reason; mend the command, and run it again", jobs.USAGE)
+        jobs.fail("every file was refused for the same reason; mend the command", jobs.USAGE)
     end
 end
 
@@ -163,11 +179,11 @@ end
 local function check(args, table_path)
     for _, name in ipairs(table_path and FOR_ONE_FILE or {}) do
         if args[name] then
-            jobs.fail(("--%s fits one recording only; run those files one by one"):format(name), jobs.USAGE)
+            jobs.fail(("--%s fits one file only; run each alone"):format(name), jobs.USAGE)
         end
     end
     if table_path and system.stat(table_path) and not (args.force or args.resume) then
-        jobs.fail(table_path .. " already exists; add --resume to go on from there, or --force to start again")
+        jobs.fail(table_path .. " already exists; add --resume to go on, or --force to redo all")
     end
 end
 
@@ -201,7 +217,12 @@ function corpus.run(command, flags, args)
     end
     work_through(run, waiting)
 
-    local outcome = { analysed = #waiting - run.failed, skipped = #run.takes - #waiting, failed = run.failed, takes = {} }
+    local outcome = {
+        analysed = #waiting - run.failed,
+        skipped = #run.takes - #waiting,
+        failed = run.failed,
+        takes = {},
+    }
     for i, take in ipairs(run.takes) do
         local result = run.results[i]
         result.name, result.file, outcome.takes[i] = take.name, take.input, result
@@ -211,7 +232,8 @@ function corpus.run(command, flags, args)
             jobs.wrote(path)
         end
     end
-    jobs.say(("%d analysed, %d already done, %d failed"):format(outcome.analysed, outcome.skipped, outcome.failed))
+    local tally = "%d analysed, %d already done, %d failed"
+    jobs.say(tally:format(outcome.analysed, outcome.skipped, outcome.failed))
     if table_path then
         summary.write(table_path, run.takes, run.results)
         jobs.wrote(table_path)

@@ -40,7 +40,8 @@ end
 ---@param about table?
 ---@return string
 local function fingerprint(about)
-    return about and about.kind == "file" and ("%.0f bytes at %.3f"):format(about.size, about.modified_s) or ""
+    local is_file = about and about.kind == "file"
+    return is_file and ("%.0f bytes at %.3f"):format(about.size, about.modified_s) or ""
 end
 
 --- Everything that a take's results depend on, as one text.
@@ -52,7 +53,8 @@ function ledger.recipe(take, settings)
     for _, word in ipairs(settings) do
         -- A calibration or cluster file may change and keep its name.
         local value = word:match("^%-%-set=[^=]*=(.*)$") or word:match("=(.*)$") or ""
-        parts[#parts + 1] = word .. " " .. fingerprint(system.stat(value) or system.stat((value:gsub(":%d+$", ""))))
+        local about = system.stat(value) or system.stat((value:gsub(":%d+$", "")))
+        parts[#parts + 1] = word .. " " .. fingerprint(about)
     end
     return escaped(table.concat(parts, "\n"))
 end
@@ -64,9 +66,9 @@ function ledger.open(out)
     for _, file in ipairs(system.list(self.folder) or {}) do
         local name = file:match("^(.*)%.json$")
         local entry = name and system.json_decode(ledger.read(self.folder .. "/" .. file))
-        local whole = type(entry) == "table" and type(entry.input) == "string" and type(entry.result) == "table"
+        local whole = type(entry) == "table" and entry.version == VERSION
         -- The name of a recording that has moved is free again.
-        if whole and entry.version == VERSION and system.stat(unescaped(tostring(entry.file))) then
+        if whole and system.stat(unescaped(entry.file)) then
             entry.name = name
             self.entries[unescaped(entry.input)] = entry
         end

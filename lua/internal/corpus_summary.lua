@@ -12,7 +12,8 @@ local CLOSING = { "error", "warnings" }
 ---@param rows table[]
 ---@return table[]
 local function fields_of(rows)
-    local is_text, figures = { name = true, file = true, status = false, error = true, warnings = true }, {}
+    local is_text = { name = true, file = true, status = false, error = true, warnings = true }
+    local figures = {}
     for _, row in ipairs(rows) do
         for key, value in pairs(row) do
             if is_text[key] == nil then
@@ -43,7 +44,8 @@ local function row_of(take, result)
             row[key] = value
         end
     end
-    row.name, row.file, row.warnings = take.name, take.input, table.concat(result.warnings or {}, " | ")
+    row.name, row.file = take.name, take.input
+    row.warnings = table.concat(result.warnings or {}, " | ")
     return row
 end
 
@@ -63,7 +65,8 @@ function summary.write(path, takes, results)
         process = function(node)
             for _, row in ipairs(rows) do
                 for _, field in ipairs(fields) do
-                    row[field.name] = field.text and tostring(row[field.name] or "") or row[field.name]
+                    local value = row[field.name]
+                    row[field.name] = field.text and tostring(value or "") or value
                 end
                 native.stream_write(node.outputs[1].pointer, row)
             end

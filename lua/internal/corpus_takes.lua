@@ -4,7 +4,8 @@ local system = require "entrain.internal.system"
 
 local takes = {}
 
-local SOUND_EXTENSIONS = { "wav", "flac", "aif", "aiff", "aifc", "ogg", "opus", "mp3", "w64", "rf64", "caf", "entrain" }
+local SOUND_EXTENSIONS = " wav flac aif aiff aifc ogg opus mp3 w64 rf64 caf entrain "
+local DEVICE_KINDS = { audio = true, teensy = true }
 local MOST_FOLDERS = 6
 -- FonaDyn keeps its results in sound files too.
 local RESULT_ENDINGS = { "_log", "_cycledetection", "_gates", "_points", "_sampen", "_freqamp" }
@@ -19,10 +20,7 @@ local RESULT_ENDINGS = { "_log", "_cycledetection", "_gates", "_points", "_sampe
 ---@return boolean
 local function is_recording(name)
     local stem, extension = name:lower():match("^(.*)%.(%w+)$")
-    local known = false
-    for _, each in ipairs(SOUND_EXTENSIONS) do
-        known = known or each == extension
-    end
+    local known = stem ~= nil and SOUND_EXTENSIONS:find(" " .. extension .. " ") ~= nil
     for _, ending in ipairs(RESULT_ENDINGS) do
         known = known and stem:sub(-#ending) ~= ending
     end
@@ -145,8 +143,8 @@ function takes.find(operands, out, held)
             if #paths == before then
                 jobs.fault(("found no recordings in %s; name the files themselves"):format(operand))
             end
-        elseif not about and (operand == "-" or operand:find("^audio:") or operand:find("^teensy:")) then
-            jobs.fail(("%s is a live source, and cannot be part of a corpus; run it alone"):format(operand), jobs.USAGE)
+        elseif not about and (operand == "-" or DEVICE_KINDS[operand:match("^(%l+):")]) then
+            jobs.fail(operand .. " is live, so cannot join a corpus; run it alone", jobs.USAGE)
         else
             paths[#paths + 1] = operand
         end
@@ -159,7 +157,8 @@ function takes.find(operands, out, held)
         if seen[identity] then
             jobs.warn(("%s is given twice, and is analysed once"):format(input))
         else
-            list[#list + 1], seen[identity] = { input = input, identity = identity, about = about }, true
+            list[#list + 1] = { input = input, identity = identity, about = about }
+            seen[identity] = true
         end
     end
     give_names(list, held)

@@ -37,7 +37,7 @@ function map_files.cycles(rig, path, args)
         local known = calibration.load(args.calibration)
         return rig:log_file { path = path, full_scale_db = known and known.full_scale_db }
     elseif args.calibration then
-        jobs.fail(("the levels in %s are fixed already; calibrate its _Log.aiff instead"):format(path), jobs.USAGE)
+        jobs.fail(path .. " has its levels already; calibrate the _Log.aiff instead", jobs.USAGE)
     end
     return rig:table { path = path, kind = "records" }
 end
@@ -66,7 +66,7 @@ function map_files.merged(rig, args, open)
         if seen[identity] then
             jobs.warn(("%s is given twice, so its cycles count twice"):format(path))
         elseif #args > 1 and path:lower():find("_s_vrp%.csv$") then
-            jobs.warn(("%s is smoothed, so its totals are not counts; merge first, then smooth"):format(path))
+            jobs.warn(path .. " is smoothed, so its totals are not counts; smooth after merging")
         end
         seen[identity], maps[i] = true, open(rig, path, args)
     end
@@ -77,7 +77,8 @@ end
 ---@param path string
 ---@return string
 function map_files.title_of(path)
-    return (jobs.name_of(path):gsub("(.)_VRP$", "%1"):gsub("(.)_Log$", "%1"):gsub("(.)_cycles$", "%1"))
+    local name = jobs.name_of(path)
+    return name:match("(.+)_VRP$") or name:match("(.+)_Log$") or name:match("(.+)_cycles$") or name
 end
 
 --- Runs the graph, and tells what it wrote.
@@ -88,7 +89,7 @@ end
 function map_files.run(rig, writer, args)
     local summary = rig:run()
     if #summary.files == 0 then
-        jobs.fail("no cycle has a voice level, so there is no map; analyse a take with a voice channel")
+        jobs.fail("no cycle has a voice level, so there is no map; use a take with a voice")
     end
     local result = { cells = summary.nodes[writer].cells }
     for _, facts in pairs(summary.nodes) do
@@ -100,9 +101,9 @@ function map_files.run(rig, writer, args)
             result.calibrated = facts.calibrated
         end
     end
-    jobs.say(("Wrote %s%s"):format(args.out, result.cells and (": %d cells"):format(result.cells) or ""))
+    jobs.say("Wrote " .. args.out .. (result.cells and (": %d cells"):format(result.cells) or ""))
     if result.calibrated == false then
-        jobs.say("Levels are the log's dBFS + 120 dB: uncalibrated, unless the gain was set for that.")
+        jobs.say("Levels are uncalibrated: they take the log's 0 dBFS for 120 dB.")
     end
     return result
 end

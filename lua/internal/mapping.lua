@@ -11,7 +11,10 @@ mapping.flags = {
         choices = { "png", "svg", "pdf", "none" },
         help = "Draw the plots as png (the default), svg or pdf; none is fastest",
     },
-    { name = "report", help = "Also write NAME_report.html, and plot the clusters and the metrics over time" },
+    {
+        name = "report",
+        help = "Also write NAME_report.html, and plot the clusters and the metrics over time",
+    },
 }
 
 ---@class entrain.MappingSpec
@@ -45,7 +48,8 @@ function mapping.add(rig, spec)
         rig:map_plot(figure("map." .. format, { cells = map, breaks = breaks }))
     end
     if report and format ~= "none" then
-        rig:clusters_plot(figure("clusters." .. format, { shapes = shapes, phonation_centroids = types }))
+        local clusters = { shapes = shapes, phonation_centroids = types }
+        rig:clusters_plot(figure("clusters." .. format, clusters))
         rig:cycles_plot(figure("time." .. format, { cycles = cycles, breaks = breaks }))
     end
     if report then

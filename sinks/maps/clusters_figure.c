@@ -28,10 +28,11 @@ static entrain_status open_snapshot(cluster_snapshot *self, entrain_node *node, 
     self->cluster_column = entrain_field_index(info, "cluster");
     self->count_column = entrain_field_index(info, "count");
     self->label_column = entrain_field_index(info, "label");
-    if (strcmp(info->role, port) != 0 || self->cluster_column < 0 || self->count_column < 0)
+    if (strcmp(info->role, port) != 0 || self->cluster_column < 0 || self->count_column < 0 ||
+        entrain_field_index(info, last) < 0)
         return entrain_fail(error, ENTRAIN_USAGE, "connect %s to the %s of a fonadyn node", port,
                             port);
-    self->first_column = (size_t)(entrain_field_index(info, last) + 1);
+    self->first_column = (size_t)entrain_field_index(info, last) + 1;
     self->value_count = info->field_count - self->first_column;
     if (self->value_count > COUNT_OF(self->rows[0].values))
         self->value_count = COUNT_OF(self->rows[0].values);

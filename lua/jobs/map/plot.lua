@@ -12,8 +12,18 @@ return {
         .. "`entrain nodes map_plot`.",
     operands = { min = 1, max = 1 },
     flags = {
-        { name = "out", value = "FILE", required = true, help = "The plot to write: .png, .svg or .pdf" },
-        { name = "layer", value = "NAME", many = true, help = "A layer to draw; by default an overview" },
+        {
+            name = "out",
+            value = "FILE",
+            required = true,
+            help = "The plot to write: .png, .svg or .pdf",
+        },
+        {
+            name = "layer",
+            value = "NAME",
+            many = true,
+            help = "A layer to draw; by default an overview",
+        },
         { name = "range", value = "LOW,HIGH", help = "The ends of the colour scale" },
         { name = "title", value = "TEXT", help = "The heading; by default the file's name" },
         { name = "bare", help = "Leave the heading out, for a figure with its own caption" },
@@ -24,9 +34,9 @@ return {
         local rig, path = entrain.graph(), args[1]
         if (args.over_time or args.calibration) and not map_files.holds_cycles(path) then
             local flag = args.over_time and "--over-time" or "--calibration"
-            jobs.fail(("%s needs single cycles; give a _Log.aiff instead of %s"):format(flag, path), jobs.USAGE)
+            jobs.fail(flag .. " needs single cycles; give the take's _Log.aiff", jobs.USAGE)
         elseif args.over_time and args.range then
-            jobs.fail("--range sets a colour scale, which --over-time has none of; leave one out", jobs.USAGE)
+            jobs.fail("--over-time has no colour scale; leave --range out", jobs.USAGE)
         end
         local title = args.bare and "" or args.title or map_files.title_of(path)
         local layers = #args.layer > 0 and table.concat(args.layer, ",") or nil
@@ -36,7 +46,13 @@ return {
             return map_files.run(rig, "cycles_plot", args)
         end
         local cells = map_files.cells(rig, path, args)
-        rig:map_plot { cells = cells, path = args.out, title = title, layer = layers, range = args.range }
+        rig:map_plot {
+            cells = cells,
+            path = args.out,
+            title = title,
+            layer = layers,
+            range = args.range,
+        }
         return map_files.run(rig, "map_plot", args)
     end,
 }
