@@ -1,4 +1,5 @@
 /* Records streams as they are in one .entrain file. */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
@@ -45,6 +46,15 @@ static bool add_stream(json_t *streams, const entrain_stream_info *info)
     return json_array_append_new(streams, entry) == 0 && !failed;
 }
 
+static void warn_of_rounding(entrain_node *node, const entrain_stream_info *info)
+{
+    if (info->kind == ENTRAIN_SIGNAL && info->format == ENTRAIN_INT32)
+        entrain_node_warn(node,
+                          "%s has 32-bit integers, which are kept to 24 significant "
+                          "bits; keep the original too if the rest matter",
+                          info->name);
+}
+
 static entrain_status prepare(entrain_node *node, entrain_error *error)
 {
     recorder *self = entrain_node_state(node);
@@ -58,11 +68,14 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     self->description = json_pack("{si so so s[]}", "version", ARCHIVE_VERSION, "program",
                                   json_sprintf("entrain %s", entrain_version()), "notes",
                                   archive_json_text(notes ? notes : ""), "streams");
-    for (size_t i = 0; i < entrain_node_input_count(node, "streams"); i++)
-        if (!add_stream(json_object_get(self->description, "streams"),
-                        entrain_input_describe(entrain_node_input(node, "streams", i))) ||
+    for (size_t i = 0; i < entrain_node_input_count(node, "streams"); i++) {
+        const entrain_stream_info *info =
+            entrain_input_describe(entrain_node_input(node, "streams", i));
+        warn_of_rounding(node, info);
+        if (!add_stream(json_object_get(self->description, "streams"), info) ||
             json_array_append_new(self->stored, json_object()) != 0)
             return fail_memory(error);
+    }
     return archive_check_description(self->description, error);
 }
 
@@ -96,6 +109,22 @@ static entrain_status start(entrain_node *node, entrain_error *error)
     return self->writer ? ENTRAIN_OK : error->status;
 }
 
+static void add_calibration(const entrain_node *node, size_t stream, json_t *annotations)
+{
+    size_t first_signal = 0;
+    for (entrain_input *input; (input = entrain_node_input(node, "streams", first_signal)) &&
+                               entrain_input_describe(input)->kind != ENTRAIN_SIGNAL;)
+        first_signal++;
+    if (stream != first_signal)
+        return;
+    const char *details = entrain_option_text(node, "calibration");
+    if (details)
+        json_object_set_new(annotations, "calibration", archive_json_text(details));
+    double level_db = entrain_option_number(node, "full_scale_db");
+    if (!isnan(level_db))
+        json_object_set_new(annotations, "full_scale_db", json_sprintf("%.15g", level_db));
+}
+
 static entrain_status store_state(entrain_node *node, size_t stream, bool withdrawn,
                                   entrain_error *error)
 {
@@ -106,6 +135,7 @@ static entrain_status store_state(entrain_node *node, size_t stream, bool withdr
     for (size_t i = 0; (key = entrain_input_annotation_key(input, i)); i++)
         json_object_set_new(annotations, key,
                             archive_json_text(entrain_input_annotation(input, key)));
+    add_calibration(node, stream, annotations);
     bool changed = !json_equal(annotations, json_array_get(self->stored, stream));
     if (json_array_set_new(self->stored, stream, annotations) != 0)
         return fail_memory(error);
@@ -204,6 +234,14 @@ static void destroy(entrain_node *node)
     json_decref(self->stored);
 }
 
+static const entrain_option options[] = {
+    {"path", ENTRAIN_TEXT, .flags = ENTRAIN_OPTION_REQUIRED, .help = "The .entrain file to write"},
+    {"notes", ENTRAIN_TEXT, .help = "Your own words about the take"},
+    {"full_scale_db", ENTRAIN_NUMBER, .min = 0, .max = 200, .unit = "dB",
+     .help = "The sound pressure level of 0 dBFS in the first signal's microphone"},
+    {"calibration", ENTRAIN_TEXT, .help = "How that level was found, as a text to keep"},
+    {0}};
+
 const entrain_node_type archive_node = {
     .abi = ENTRAIN_ABI,
     .name = "archive",
@@ -213,14 +251,7 @@ const entrain_node_type archive_node = {
                                       ENTRAIN_PORT_MANY | ENTRAIN_PORT_ANY_CLOCK,
                                       "Raw devices, the reference first; clock maps; any records"},
                                      {0}},
-    .options =
-        (const entrain_option[]){
-            {.name = "path",
-             .type = ENTRAIN_TEXT,
-             .help = "The .entrain file to write",
-             .flags = ENTRAIN_OPTION_REQUIRED},
-            {.name = "notes", .type = ENTRAIN_TEXT, .help = "Your own words about the take"},
-            {0}},
+    .options = options,
     .state_size = sizeof(recorder),
     .prepare = prepare,
     .start = start,

@@ -99,10 +99,11 @@ static json_t *archive_facts(archive_reader *archive, bool verify)
     static const char *const texts[] = {"program", "started_utc", "notes", "script"};
     archive_catalogue *catalogue = &archive->catalogue;
     json_t *nodes = json_object_get(archive->description, "nodes");
-    json_t *facts = json_pack(
-        "{sO sI sb sO* so s[] s[]}", "version", json_object_get(archive->description, "version"),
-        "bytes", (json_int_t)catalogue->file_size, "closed", catalogue->closed, "nodes", nodes,
-        "damaged_bytes", damaged_bytes(catalogue, verify), "streams", "takes");
+    json_t *facts = json_pack("{sO sI sb sb sO* so s[] s[]}", "version",
+                              json_object_get(archive->description, "version"), "bytes",
+                              (json_int_t)catalogue->file_size, "closed", catalogue->closed,
+                              "indexed", catalogue->indexed, "nodes", nodes, "damaged_bytes",
+                              damaged_bytes(catalogue, verify), "streams", "takes");
     for (size_t i = 0; i < COUNT_OF(texts); i++) {
         const char *text = json_string_value(json_object_get(archive->description, texts[i]));
         json_object_set_new(facts, texts[i], json_string(text ? text : ""));

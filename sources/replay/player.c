@@ -9,6 +9,9 @@
 /* 0.7 s at 44100 Hz is frame 30870, though the product falls just short of it. */
 static const double ROUNDING_FRAMES = 1e-4;
 
+/* Knots any closer could move along one clock and not along the other. */
+static const double SAME_TIME_S = 1e-9;
+
 static uint64_t smaller(uint64_t a, uint64_t b)
 {
     return a < b ? a : b;
@@ -144,7 +147,7 @@ static void write_edge_knots(replay_player *self, const entrain_value *next)
     double before_s = self->knot[KNOT_DEVICE], after_s = next[KNOT_DEVICE].number;
     const double edges_s[] = {self->window.from_s, self->window.to_s};
     for (size_t i = 0; i < COUNT_OF(edges_s); i++) {
-        if (!(before_s < edges_s[i] && edges_s[i] < after_s))
+        if (!(before_s + SAME_TIME_S < edges_s[i] && edges_s[i] < after_s - SAME_TIME_S))
             continue;
         double rise_s = next[KNOT_REFERENCE].number - self->knot[KNOT_REFERENCE];
         copy_row(self, next);

@@ -13,9 +13,6 @@
 
 /* Paces an archive that has only records. */
 static const double RECORDS_RATE_HZ = 8000;
-/* A device that is replayed with its map gets this much more at each end of a span, so that
- * resampling has something to look at there. */
-static const double RESAMPLING_MARGIN_S = 0.25;
 
 enum { MOST_WARNINGS = 10 };
 
@@ -102,22 +99,11 @@ static entrain_status choose_streams(entrain_node *node, entrain_error *error)
     return ENTRAIN_OK;
 }
 
-static entrain_status window_of(const replay *self, const char *clock, replay_window *window,
-                                entrain_error *error)
-{
-    const archive_stream *map = replay_map_of(self->archive, clock);
-    double margin_s = 0;
-    for (size_t i = 0; i < self->count; i++)
-        if (self->players[i].stream == map)
-            margin_s = RESAMPLING_MARGIN_S;
-    return replay_span_window(&self->span, self->archive, clock, margin_s, window, error);
-}
-
 /* Two archives, or two spans of one, share no timeline, whatever their clocks were called. */
 static char *replayed_clock(const replay *self, const char *clock, entrain_error *error)
 {
     replay_window window;
-    if (window_of(self, clock, &window, error) != ENTRAIN_OK)
+    if (replay_span_window(&self->span, self->archive, clock, &window, error) != ENTRAIN_OK)
         return NULL;
     char origin[48] = "", *name;
     if (window.origin_s != 0)
@@ -160,8 +146,9 @@ static entrain_status declare(entrain_node *node, replay_player *player, entrain
     const replay *self = entrain_node_state(node);
     entrain_stream_info info = player->stream->info;
     replay_window other;
-    TRY(window_of(self, info.clock, &player->window, error));
-    TRY(window_of(self, other_clock(self->archive, player->stream), &other, error));
+    TRY(replay_span_window(&self->span, self->archive, info.clock, &player->window, error));
+    TRY(replay_span_window(&self->span, self->archive, other_clock(self->archive, player->stream),
+                           &other, error));
     player->other_origin_s = other.origin_s;
     info.duration_s = fmax(
         fmin(player->window.to_s, archive_duration_s(player->stream)) - player->window.origin_s, 0);

@@ -55,10 +55,9 @@ entrain_status replay_span_choose(replay_span *self, archive_reader *archive, co
 }
 
 entrain_status replay_span_window(const replay_span *self, archive_reader *archive,
-                                  const char *clock, double margin_s, replay_window *window,
-                                  entrain_error *error)
+                                  const char *clock, replay_window *window, entrain_error *error)
 {
-    *window = (replay_window){.from_s = self->from_s - margin_s, .to_s = self->to_s + margin_s};
+    *window = (replay_window){.from_s = self->from_s, .to_s = self->to_s};
     TRY(replay_from_reference(archive, clock, &window->from_s, error));
     TRY(replay_from_reference(archive, clock, &window->to_s, error));
     const archive_stream *signal = replay_signal_on(archive, clock);

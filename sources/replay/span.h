@@ -15,7 +15,6 @@ entrain_status replay_span_choose(replay_span *self, archive_reader *archive, co
 
 /* The window begins on a frame of the clock's first signal, so that times stay exact. */
 entrain_status replay_span_window(const replay_span *self, archive_reader *archive,
-                                  const char *clock, double margin_s, replay_window *window,
-                                  entrain_error *error);
+                                  const char *clock, replay_window *window, entrain_error *error);
 
 #endif
