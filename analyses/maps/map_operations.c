@@ -11,15 +11,19 @@ bool map_merge(voice_map *sum, const voice_map *other)
 {
     if (!voice_map_add_layers_of(sum, other))
         return false;
+    int filled[MAP_CELLS], count = 0;
+    for (int cell = 0; cell < MAP_CELLS; cell++)
+        if (voice_map_value(other, MAP_TOTAL, cell) > 0)
+            filled[count++] = cell;
     for (int from = 0; from < voice_map_layer_count(other); from++) {
         int to = voice_map_find(sum, voice_map_layer(other, from)->name);
-        for (int cell = 0; cell < MAP_CELLS; cell++) {
-            double total = voice_map_value(other, MAP_TOTAL, cell);
-            if (total > 0)
-                voice_map_put(sum, to, cell, voice_map_value(other, from, cell), total);
-        }
+        for (int i = 0; i < count; i++)
+            voice_map_put(sum, to, filled[i], voice_map_value(other, from, filled[i]),
+                          voice_map_value(other, MAP_TOTAL, filled[i]));
     }
     for (int cell = 0; cell < MAP_CELLS; cell++) {
+        if (!voice_map_has_cell(sum, cell))
+            continue;
         voice_map_elect(sum, cell);
         /* A cluster that only one of the maps knows has no cycles in the other's cells. */
         for (int layer = 0; layer < voice_map_layer_count(sum); layer++)

@@ -127,12 +127,21 @@ static entrain_status read_row(reader *self, entrain_error *error)
     return ENTRAIN_OK;
 }
 
+static bool has_number(const table_reader *table)
+{
+    for (size_t i = 0; i < table_cell_count(table); i++)
+        if (table_is_number(table, i))
+            return true;
+    return false;
+}
+
 static entrain_status read_table(reader *self, const char *path, entrain_error *error)
 {
     TRY(find_header(self, path, error));
     TRY(add_layers(self, error));
-    while (table_reader_next(self->table, error))
-        TRY(read_row(self, error));
+    for (bool first = true; table_reader_next(self->table, error); first = false)
+        if (!first || has_number(self->table)) /* else it is a row of units */
+            TRY(read_row(self, error));
     return table_reader_status(self->table);
 }
 

@@ -42,7 +42,7 @@ bool vrp_write(FILE *file, const voice_map *map)
     fputs("MIDI;dB", file);
     for (int layer = MAP_TOTAL; layer >= 0; layer = map_layer_after(map, layer)) {
         const map_layer *about = voice_map_layer(map, layer);
-        if (about->rule == MAP_COUNT && about->empty)
+        if (about->empty && !map_metric_named(about->name) && !strchr(about->name, '.'))
             continue;
         columns[count++] = layer;
         write_heading(file, about->name);

@@ -6,7 +6,8 @@
 
 #include "core/maps/voice_map.h"
 
-/* False, with errno set, if it could not be written. */
+/* Empty layers are left out, but for metrics and sensors. False, with errno set, if it could not be
+ * written. */
 bool vrp_write(FILE *file, const voice_map *map);
 
 #endif

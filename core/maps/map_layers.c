@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/fail.h"
@@ -39,15 +40,16 @@ void map_count_name(const map_metric *family, int number, char name[MAP_NAME_SIZ
 
 const map_metric *map_family_of(const char *name, int *number)
 {
-    for (const map_metric *family = map_metrics; family->name; family++) {
-        if (family->rule != MAP_WINNER || strncmp(name, family->name, strlen(family->name)) != 0)
-            continue;
-        for (*number = 1; *number <= MAP_MOST_CLUSTERS; ++*number) {
-            char count[MAP_NAME_SIZE];
-            map_count_name(family, *number, count);
-            if (strcmp(name, count) == 0)
+    const char *mark = strrchr(name, '_');
+    char *end = NULL;
+    long value = mark && mark[1] >= '1' && mark[1] <= '9' ? strtol(mark + 1, &end, 10) : 0;
+    if (value > 0 && value <= MAP_MOST_CLUSTERS && !*end) {
+        size_t length = (size_t)(mark - name);
+        *number = (int)value;
+        for (const map_metric *family = map_metrics; family->name; family++)
+            if (family->rule == MAP_WINNER && strlen(family->name) == length &&
+                strncmp(name, family->name, length) == 0)
                 return family;
-        }
     }
     *number = 0;
     return NULL;

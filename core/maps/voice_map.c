@@ -17,7 +17,11 @@ typedef struct stored_layer {
     tally *cells;
 } stored_layer;
 
+/* Most of the grid stays empty, so cells get their places in the layers as they come, and memory
+ * that is never used is never touched. Place 0 stands for every cell that has none. */
 struct voice_map {
+    unsigned short places[MAP_CELLS];
+    unsigned short last_place;
     stored_layer *layers;
     size_t capacity;
     int count;
@@ -89,11 +93,12 @@ int voice_map_add_layer(voice_map *self, const char *name, const char *unit)
         return -1;
     stored_layer *layer = &self->layers[self->count];
     *layer = (stored_layer){.about = {.name = strdup(name), .unit = strdup(unit), .empty = true},
-                            .cells = calloc(MAP_CELLS, sizeof(tally))};
+                            .cells = malloc((MAP_CELLS + 1) * sizeof(tally))};
     if (!layer->about.name || !layer->about.unit || !layer->cells) {
         free_layer(layer);
         return -1;
     }
+    memset(layer->cells, 0, (self->last_place + 1u) * sizeof(tally));
     self->count++;
     link_counts(self);
     return self->count - 1;
@@ -129,7 +134,12 @@ void voice_map_put(voice_map *self, int layer, int cell, double value, double we
 {
     if (!isfinite(value))
         return;
-    tally *kept = &self->layers[layer].cells[cell];
+    if (!self->places[cell]) {
+        self->places[cell] = ++self->last_place;
+        for (int i = 0; i < self->count; i++)
+            self->layers[i].cells[self->last_place] = (tally){0, 0};
+    }
+    tally *kept = &self->layers[layer].cells[self->places[cell]];
     self->layers[layer].about.empty = false;
     switch (self->layers[layer].about.rule) {
     case MAP_MEAN:
@@ -159,12 +169,12 @@ void voice_map_elect(voice_map *self, int cell)
             const map_layer *rival = &self->layers[i].about;
             if (rival->winner != winner)
                 continue;
-            double count = self->layers[i].cells[cell].value;
+            double count = self->layers[i].cells[self->places[cell]].value;
             if (count > best.weight || (count == best.weight && rival->number < best.value))
                 best = (tally){rival->number, count};
         }
         if (best.weight > 0) {
-            self->layers[winner].cells[cell] = best;
+            self->layers[winner].cells[self->places[cell]] = best;
             self->layers[winner].about.empty = false;
         }
     }
@@ -172,9 +182,9 @@ void voice_map_elect(voice_map *self, int cell)
 
 double voice_map_value(const voice_map *self, int layer, int cell)
 {
-    if (layer < 0 || cell < 0 || self->layers[layer].cells[cell].weight <= 0)
+    if (layer < 0 || cell < 0 || self->layers[layer].cells[self->places[cell]].weight <= 0)
         return NAN;
-    tally kept = self->layers[layer].cells[cell];
+    tally kept = self->layers[layer].cells[self->places[cell]];
     return self->layers[layer].about.rule == MAP_MEAN ? kept.value / kept.weight : kept.value;
 }
 

@@ -88,10 +88,10 @@ end
 ---@return table result for --json
 function map_files.run(rig, writer, args)
     local summary = rig:run()
-    if #summary.files == 0 then
+    local result = { cells = summary.nodes[writer].cells }
+    if not result.cells and not args.over_time then
         jobs.fail("no cycle has a voice level, so there is no map; use a take with a voice")
     end
-    local result = { cells = summary.nodes[writer].cells }
     for _, facts in pairs(summary.nodes) do
         if facts.type == "voice_map" then
             result.cycles = (result.cycles or 0) + facts.cycles

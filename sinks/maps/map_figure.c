@@ -146,17 +146,23 @@ void map_figure_describe(const map_figure *self, char *text, size_t size)
     }
     extent(map, map_cell_db, &softest, &loudest);
     double cycles = 0;
-    for (int cell = 0; cell < MAP_CELLS; cell++)
-        cycles += fmax(voice_map_value(map, MAP_TOTAL, cell), 0);
+    bool smoothed = false; /* its totals are then means, and their sum counts nothing */
+    for (int cell = 0; cell < MAP_CELLS; cell++) {
+        double total = fmax(voice_map_value(map, MAP_TOTAL, cell), 0);
+        cycles += total;
+        smoothed |= total != floor(total);
+    }
     char what[64] = "Second map less first,", low[16], high[16], outside[64] = "";
-    if (!self->view.difference)
-        snprintf(what, sizeof what, "%.0f cycles", cycles);
+    if (!self->view.difference && smoothed)
+        snprintf(what, sizeof what, "Smoothed,");
+    else if (!self->view.difference)
+        snprintf(what, sizeof what, "%.0f cycles in", cycles);
     note_name(lowest, low, sizeof low);
     note_name(highest, high, sizeof high);
     const char *count = entrain_input_annotation(self->cells, "outside");
     if (count && strcmp(count, "0") != 0)
         snprintf(outside, sizeof outside, "  ·  %s outside the grid", count);
-    snprintf(text, size, "%s in %d cells  ·  %s–%s (%.0f–%.0f Hz)  ·  %d–%d dB%s", what,
+    snprintf(text, size, "%s %d cells  ·  %s–%s (%.0f–%.0f Hz)  ·  %d–%d dB%s", what,
              voice_map_cell_count(map), low, high, midi_to_hz(lowest), midi_to_hz(highest), softest,
              loudest, outside);
 }
