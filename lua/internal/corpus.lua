@@ -145,7 +145,8 @@ local function work_through(run, waiting)
     local running, count, at = {}, 0, 1
     local most = run.args.jobs or system.cores()
     local function hopeless()
-        return #run.refusals >= math.min(ALIKE_REFUSALS, #waiting) and #run.refusals == run.finished
+        local enough = math.min(ALIKE_REFUSALS, #run.takes)
+        return #waiting == #run.takes and #run.refusals == run.finished and run.finished >= enough
     end
     while count > 0 or (waiting[at] and not hopeless()) do
         jobs.progress(run.finished / #waiting, ("%d of %d files"):format(run.finished, #waiting))
@@ -168,7 +169,7 @@ local function work_through(run, waiting)
             end
         end
     end
-    if #waiting > 0 and hopeless() then
+    if hopeless() then
         os.remove(run.ledger.folder)
         jobs.fail("every file was refused for the same reason; mend the command", jobs.USAGE)
     end

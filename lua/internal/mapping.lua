@@ -1,5 +1,7 @@
 -- The voice map of a take, with its plots and its report.
 local jobs = require "entrain.internal.jobs"
+local references = require "entrain.internal.references"
+local wiring = require "entrain.internal.wiring"
 
 local mapping = {}
 
@@ -25,6 +27,19 @@ mapping.flags = {
 ---@field plots string? as --plots
 ---@field report boolean? as --report
 ---@field args table? a job's arguments, from which to take the two above
+
+--- The clock maps of the sync nodes added so far; nil if there are none.
+---@param rig entrain.Rig
+---@return entrain.Stream[]?
+local function clocks_of(rig)
+    local clocks = {}
+    for _, node in ipairs(wiring.states[rig].nodes) do
+        if node.type.name == "sync" then
+            clocks[#clocks + 1] = references.new { node = node.name, output = "clock" }
+        end
+    end
+    return clocks[1] and clocks
+end
 
 --- Adds the map, NAME_VRP.csv, NAME_map.png and whatever else is asked for.
 ---@param rig entrain.Rig
@@ -59,6 +74,7 @@ function mapping.add(rig, spec)
             breaks = breaks,
             shapes = shapes,
             phonation_centroids = types,
+            clocks = clocks_of(rig),
         }))
     end
     return map

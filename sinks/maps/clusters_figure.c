@@ -162,5 +162,6 @@ void clusters_figure_draw(const clusters_figure *self, canvas *page, const char 
         "EGG shape clusters: the mean cycle (solid), and the centroid resynthesised (dashed)",
         draw_shape);
     draw_section(&self->phonations, page, top + section_height(&self->shapes),
-                 "Phonation types: each metric of the centroid", draw_phonation);
+                 "Phonation types: each metric of the centroid, learnt from n cycles",
+                 draw_phonation);
 }

@@ -50,6 +50,9 @@ static entrain_status process(entrain_node *node, entrain_error *error)
     state *self = entrain_node_state(node);
     cycles_figure_take(&self->over_time);
     clusters_figure_take(&self->clusters);
+    for (size_t i = 0; i < entrain_node_input_count(node, "clocks"); i++)
+        while (entrain_input_read_row(entrain_node_input(node, "clocks", i)))
+            continue;
     for (const entrain_value *row; self->breaks && (row = entrain_input_read_row(self->breaks));) {
         map_figure_add_break(&self->overview, self->breaks, row);
         cycles_figure_add_break(&self->over_time, row[0].number);
@@ -182,6 +185,8 @@ static const entrain_port inputs[] = {
     {"cells", ENTRAIN_RECORDS, ENTRAIN_PORT_OPTIONAL, "Its voice map"},
     {"breaks", ENTRAIN_RECORDS, ENTRAIN_PORT_OPTIONAL, "Register breaks to mark"},
     CLUSTERS_FIGURE_PORTS,
+    {"clocks", ENTRAIN_RECORDS, ENTRAIN_PORT_OPTIONAL | ENTRAIN_PORT_MANY | ENTRAIN_PORT_ANY_CLOCK,
+     "The clock of each sync node, so that the report waits for what it finds"},
     {0},
 };
 

@@ -4,8 +4,8 @@ import json
 import numpy as np
 import soundfile
 
-from support import SHARED, ProgramTest, needs_shared
-from support.maps import map_of_log, random_log, read_map, write_log
+from support import SHARED, ProgramTest, needs_shared, read_table
+from support.maps import map_of_log, random_log, read_map, write_log, write_take
 
 
 def tone(level_dbfs, seconds, rate=48000, hz=1000):
@@ -75,6 +75,15 @@ class Calibration(ProgramTest):
                                "--out", "a.csv")
         self.assertIs(summary["calibrated"], True)
         self.assertEqual(read_map(self.folder / "a.csv").keys(), map_of_log(log, 127).keys())
+
+    def test_voicemap_then_finds_the_calibrators_level_again(self):
+        write_take(self.folder / "take.wav", level_dbfs=-33.3)
+        self.entrain("calibrate", "spl", "take.wav", "--level", 94, "--out", "mic.json")
+        summary = self.summary("voicemap", "take.wav", "--calibration", "mic.json", "--out", "out",
+                               "--plots", "none")
+        self.assertIs(summary["calibrated"], True)
+        levels_db = read_table(self.folder / "out" / "take_cycles.csv")["spl_db"]
+        self.assertAlmostEqual(np.nanmedian(levels_db), 94, delta=0.03)
 
     def test_other_files_are_not_taken_for_a_calibration(self):
         write_log(self.folder / "a_Log.aiff", random_log(9))
