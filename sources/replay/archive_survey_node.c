@@ -153,7 +153,7 @@ static entrain_status process(entrain_node *node, entrain_error *error)
         return ENTRAIN_OK;
     }
     TRY(archive_read(self->archive, stream, self->chunk, &self->block, error));
-    stream->chunks[self->chunk++].kind = self->block.kind;
+    stream->chunks[self->chunk++].kind = (uint16_t)self->block.kind;
     return ENTRAIN_OK;
 }
 

@@ -45,7 +45,8 @@ class Crash(ArchiveTest, LiveTest):
             process = self.record(name)
             self.wait_until(lambda: self.frames_on_disk(name))
             process.send_signal(number)
-            self.check_readable(name, round(1000 * self.outcome(process)["duration_s"]), closed=True)
+            frames = round(1000 * self.outcome(process)["duration_s"])
+            self.check_readable(name, frames, closed=True)
 
     def test_a_write_error_ends_the_take_at_once(self):
         process = self.record("a.entrain", preexec_fn=lambda:

@@ -26,7 +26,8 @@ class Version1(ArchiveTest):
         self.assertTrue(self.summary("archive", "verify", VERSION_1)["intact"])
 
     def test_its_script_is_shown_and_never_run(self):
-        self.assertIn("io.open('ran'", self.entrain("archive", "info", VERSION_1, "--script").stdout)
+        shown = self.entrain("archive", "info", VERSION_1, "--script").stdout
+        self.assertIn("io.open('ran'", shown)
         self.entrain("archive", "verify", VERSION_1)
         self.export(VERSION_1)
         self.entrain("record", VERSION_1, "--out", "copy.entrain")
@@ -90,8 +91,8 @@ class OtherWriters(ArchiveTest):
         assert_array_equal(self.samples("out/x.wav"), wanted)
 
     def test_names_stay_inside_the_folder_and_off_the_terminal(self):
-        names = ["../up", str(self.folder / "root"), "..", "a/b", "a_b", "A_B", "\x1b[2J", "é" * 400,
-                 "gaps", "", "2"]
+        names = ["../up", str(self.folder / "root"), "..", "a/b", "a_b", "A_B", "\x1b[2J",
+                 "é" * 400, "gaps", "", "2"]
         self.write(fmt.opening(*map(fmt.signal_description, names), notes="\x1b]0;x\x07"),
                    *(fmt.float_chunk([i / 16], stream=i) for i in range(len(names))))
         files = self.export("a.entrain", out="deep/out")

@@ -10,6 +10,8 @@ from scipy import signal
 from support import SHARED, needs_shared, plain_build_only, read_table
 from support.archives import VERSION_1, ArchiveTest, version_1_signals
 
+REPLAY = "rig:replay { path = " + json.dumps(str(VERSION_1), ensure_ascii=False)
+
 
 class Record(ArchiveTest):
     def test_raw_export_is_bit_identical(self):
@@ -23,11 +25,13 @@ class Record(ArchiveTest):
             exported = self.folder / subtype / "take.1 é.wav"
             self.assertEqual((sf.info(exported).subtype, sf.info(exported).samplerate),
                              (subtype, 44100))
-            self.assertEqual(self.samples(exported).tobytes(), self.samples("take.1 é.wav").tobytes())
+            self.assertEqual(self.samples(exported).tobytes(),
+                             self.samples("take.1 é.wav").tobytes())
 
     def test_rounding_of_32_bit_integers_is_announced(self):
         self.make_sound("desk.wav", 0.1, subtype="PCM_32")
-        self.assertIn("24 significant", self.entrain("record", "desk.wav", "--out", "a.entrain").stderr)
+        done = self.entrain("record", "desk.wav", "--out", "a.entrain")
+        self.assertIn("24 significant", done.stderr)
 
     def test_the_take_says_how_it_was_made(self):
         self.make_sound("desk.wav")
@@ -35,7 +39,8 @@ class Record(ArchiveTest):
         (self.folder / "spl.json").write_text(calibration)
         before = datetime.now(timezone.utc).replace(microsecond=0)
         self.entrain("record", "desk.wav", "--out", "a.entrain", "--notes", "P07, Malm\udcf6",
-                     "--set", "desk.channels=voice,egg", "--calibration", "spl.json", "--seconds", 2)
+                     "--set", "desk.channels=voice,egg", "--calibration", "spl.json",
+                     "--seconds", 2)
         info = self.summary("archive", "info", "a.entrain")
         desk, = info["streams"]
         self.assertEqual([field["name"] for field in desk["fields"]], ["voice", "egg"])
@@ -90,7 +95,8 @@ class Record(ArchiveTest):
         peaks_kb = []
         for minutes in (2, 60):
             sound = self.make_sound("desk.wav", 60 * minutes, 1000, channels=1)
-            peaks_kb.append(self.peak_memory_kb("record", "desk.wav", "--out", "a.entrain", "--force"))
+            peaks_kb.append(
+                self.peak_memory_kb("record", "desk.wav", "-o", "a.entrain", "--force"))
         self.assertLess(peaks_kb[1], peaks_kb[0] + 2000)
         done = self.script('''rig:wav { path = "b.wav",
             stream = rig:replay { path = "a.entrain", from = 3000.7, to = 3003 } }
@@ -197,25 +203,25 @@ class Replay(ArchiveTest):
     def test_recording_a_replay_changes_nothing_at_any_block_size(self):
         self.export(VERSION_1, "--raw", "--format", "csv")
         for block in (1, 65536):
-            self.script(f'''local take, all = rig:replay {{ path = {json.dumps(str(VERSION_1))} }}, {{}}
+            self.script(f'''local take, all = {REPLAY} }}, {{}}
                 for i, name in ipairs(entrain.describe(take).outputs) do all[i] = take[name] end
                 rig:archive {{ path = "{block}.entrain", streams = all }}; rig:run()''',
                         "--set", f"graph.block={block}")
             for name in self.export(f"{block}.entrain", "--raw", "--format", "csv", out=f"{block}"):
                 self.assertEqual((self.folder / f"{block}" / name).read_bytes(),
                                  (self.folder / "out" / name).read_bytes())
-            self.assertIn("belt_aligned.wav", self.export(f"{block}.entrain", out=f"aligned{block}"))
+            self.assertIn("belt_aligned.wav", self.export(f"{block}.entrain", out=f"a{block}"))
 
     def test_clocks_stay_apart(self):
-        path = json.dumps(str(VERSION_1))
-        for streams in ("take.desk, take.belt", f"take.desk, rig:replay {{ path = {path}, from = 1 }}"):
-            done = self.script(f'''local take = rig:replay {{ path = {path} }}
+        for streams in ("take.desk, take.belt", f"take.desk, {REPLAY}, from = 1 }}"):
+            done = self.script(f'''local take = {REPLAY} }}
                 rig:xdf {{ path = "a.xdf", streams = {{ {streams} }} }}; rig:run()''', status=2)
             self.assertIn("clock", done.stderr)
 
     def test_a_protocols_takes_can_be_exported(self):
         sound = self.make_sound("desk.wav")
-        self.script('''rig:archive { path = "a.entrain", streams = { rig:file { path = "desk.wav" } } }
+        self.script('''local desk = rig:file { path = "desk.wav" }
+            rig:archive { path = "a.entrain", streams = { desk } }
             rig:run(function(lab)
                 lab:wait(0.5); lab:start_take("a"); lab:wait(1); lab:stop_take(); lab:wait(1)
             end)''')

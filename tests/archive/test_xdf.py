@@ -51,13 +51,15 @@ class Xdf(ArchiveTest):
         self.export(VERSION_1, "--format", "xdf")
         time_s, _, button = self.load("out/version1.xdf")[0]["belt"][2].T
         self.assertTrue(np.isnan(button[time_s < 0.245]).all())
-        self.assertAlmostEqual(time_s[np.argmax(button > 1)], 0.25 + 1.001 * 150 / 400, delta=0.0025)
+        self.assertAlmostEqual(time_s[np.argmax(button > 1)], 0.25 + 1.001 * 150 / 400,
+                               delta=0.0025)
 
     def test_long_signals_and_mixed_records_with_awkward_names(self):
         sound = self.make_sound("a&<b>.wav", 3)
         self.script('''entrain.define { name = "trials", inputs = { { name = "sound" } },
                 prepare = function(self)
-                    self.out = self:output("out", { columns = { "time_s", "score", { name = "word", text = true } } })
+                    local word = { name = "word", text = true }
+                    self.out = self:output("out", { columns = { "time_s", "score", word } })
                 end,
                 finish = function(self) self.out:write { 3, 7.5, ("long "):rep(99) } end }
             local sound = rig:file { path = "a&<b>.wav" }

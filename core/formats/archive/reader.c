@@ -41,7 +41,7 @@ static json_t *read_json(archive_reader *self, const archive_chunk *chunk)
 
 static void forget_description(archive_reader *self)
 {
-    for (size_t i = 0; i < self->stream_count; i++) {
+    for (size_t i = 0; self->streams && i < self->stream_count; i++) {
         free((void *)self->streams[i].info.fields);
         free(self->streams[i].chunks);
         json_decref(self->streams[i].annotations);

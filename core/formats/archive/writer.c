@@ -128,7 +128,7 @@ static entrain_status append(archive_writer *self, size_t index, archive_chunk_k
                              uint64_t count, entrain_error *error)
 {
     track *stream = &self->tracks[index];
-    archive_chunk chunk = {.kind = kind,
+    archive_chunk chunk = {.kind = (uint16_t)kind,
                            .stream = (uint16_t)index,
                            .first = stream->written,
                            .count = count,

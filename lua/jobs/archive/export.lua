@@ -86,11 +86,10 @@ local function check_room(exports, args)
     end
     if free and needed > free then
         jobs.fail(
-            ("the export needs at least %.1f GB, and %s has %.1f GB free; choose another disk, or less with --from, --to or --stream"):format(
-                needed / 1e9,
-                args.out,
-                free / 1e9
-            )
+            (
+                "the export needs at least %.1f GB, and %s has %.1f GB free; choose "
+                .. "another disk, or less with --from, --to or --stream"
+            ):format(needed / 1e9, args.out, free / 1e9)
         )
     end
 end
@@ -233,9 +232,10 @@ return {
         for _, name in ipairs(unaligned) do
             jobs.fault(
                 archives.printable(
-                    ("%s has no clock map, and was written on its own clock; `entrain sync` can try again, or use --raw"):format(
-                        name
-                    )
+                    (
+                        "%s has no clock map, and was written on its own clock; "
+                        .. "`entrain sync` can try again, or use --raw"
+                    ):format(name)
                 ),
                 jobs.NO_ALIGNMENT
             )

@@ -39,7 +39,7 @@ end
 return {
     summary = "Check every byte of an archive, and name what is lost",
     usage = "TAKE.entrain",
-    details = "Exits with 1 if anything is damaged. A file that a crash cut short is not damaged.",
+    details = "Exits with 1 if anything is damaged. A file cut short is not damaged.",
     example = "entrain archive verify take1.entrain",
     operands = { min = 1, max = 1 },
     run = function(args)
