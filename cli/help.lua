@@ -44,7 +44,7 @@ function help.overview(group)
         "Usage: entrain COMMAND ...   (entrain COMMAND --help says more)",
         layout.columns(rows),
         "A source is a file, audio:NAME_OR_INDEX, teensy:PORT, or - for a piped WAV;\n"
-            .. "FILE:N picks channel N. Exit status: 0 done, 1 failed, 2 wrong usage, 3 no alignment.",
+            .. "FILE:N picks channel N. Exit status: 0 done, 1 failed, 2 usage, 3 no alignment.",
         "Example:\n  " .. example,
     }, "\n\n")
 end

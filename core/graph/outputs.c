@@ -43,8 +43,9 @@ static const entrain_field *copy_fields(arena *memory, const entrain_stream_info
 
 static const char *stream_name(entrain_node *node, const char *port, const char *suggested)
 {
-    /* What the user called a device wins over its file's name. */
-    if (!node->outputs && (!suggested || (node->named && node_is_source(node))))
+    /* What the user called a device wins over its file's name, but not over an output's own. */
+    bool is_device = node_is_source(node) && !(suggested && strcmp(suggested, port) == 0);
+    if (!node->outputs && (!suggested || (node->named && is_device)))
         return node->name;
     char name[512];
     snprintf(name, sizeof name, "%s.%s", node->name, port);

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -75,7 +76,8 @@ static int system_spawn(lua_State *L)
     luaL_checktype(L, 1, LUA_TTABLE);
     const char *paths[] = {"/dev/null", luaL_optstring(L, 2, NULL), luaL_optstring(L, 3, NULL)};
     int count = (int)lua_rawlen(L, 1);
-    luaL_argcheck(L, count > 0, 1, "no program");
+    if (count < 1)
+        return luaL_argerror(L, 1, "no program");
     char **arguments = lua_newuserdatauv(L, (size_t)(count + 1) * sizeof(char *), 0);
     luaL_checkstack(L, count + 3, NULL);
     for (int i = 0; i < count; i++) {
@@ -122,6 +124,25 @@ static int system_program(lua_State *L)
     return 1;
 }
 
+/* (path) -> the room on the disk where it lies or would lie; nil if that is unknown */
+static int system_free_bytes(lua_State *L)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s", luaL_checkstring(L, 1));
+    struct statvfs disk;
+    while (statvfs(path, &disk) != 0) {
+        char *slash = strrchr(path, '/');
+        if (strcmp(path, ".") == 0 || strcmp(path, "/") == 0)
+            return 0;
+        if (slash)
+            slash[slash == path] = '\0';
+        else
+            snprintf(path, sizeof path, ".");
+    }
+    binding_push_number(L, (double)disk.f_bavail * (double)disk.f_frsize);
+    return 1;
+}
+
 static int system_cores(lua_State *L)
 {
     lua_pushinteger(L, sysconf(_SC_NPROCESSORS_ONLN));
@@ -162,6 +183,7 @@ const luaL_Reg binding_system_functions[] = {{"stat", system_stat},
                                              {"spawn", system_spawn},
                                              {"wait", system_wait},
                                              {"program", system_program},
+                                             {"free_bytes", system_free_bytes},
                                              {"cores", system_cores},
                                              {"is_terminal", system_is_terminal},
                                              {"tell", system_tell},

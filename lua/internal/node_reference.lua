@@ -44,7 +44,7 @@ local function option_facts(option)
         or ({ boolean = "true or false", integer = "whole number" })[option.type]
         or option.type
     if option.min and option.max then
-        values = ("%.9g to %.9g"):format(option.min, option.max)
+        values = ("%.12g to %.12g"):format(option.min, option.max)
     elseif option.min or option.max then
         values = ("%.9g or %s"):format(option.min or option.max, option.min and "more" or "less")
     end

@@ -99,9 +99,9 @@ function behaviour.prepare(node)
     local stimulus = define.output(
         node,
         "stimulus",
-        { fields = { "stimulus" }, rate_hz = options.rate_hz, clock = node.name }
+        { fields = { "stimulus" }, rate_hz = options.rate, clock = node.name }
     )
-    node.timeline = Timeline.new(inputs, clock, markers, results, stimulus, options.rate_hz)
+    node.timeline = Timeline.new(inputs, clock, markers, results, stimulus, options.rate)
 
     -- The markers of an earlier run of a protocol bring its seed and its key presses.
     for _, input in ipairs(inputs) do
@@ -212,7 +212,7 @@ define.register({
             help = "For shuffling; by default a replay's own, or else a new one",
         },
         {
-            name = "rate_hz",
+            name = "rate",
             default = 48000,
             min = 8000,
             max = 192000,

@@ -41,7 +41,7 @@ function sounds.file(path, rate_hz)
     local rig = require("entrain.internal.rig")("inner")
     local signal = rig:file { path = path }
     if wiring.describe(signal).rate_hz ~= rate_hz then
-        signal = rig:resample { signal = signal, rate_hz = rate_hz }
+        signal = rig:resample { signal = signal, rate = rate_hz }
     end
     local collector = wiring.node_of(rig:sound_collector { signal = signal }, "play")
     rig:run()
