@@ -67,9 +67,10 @@ static entrain_status open_link(serial_link *self, const char *path, entrain_err
     /* Lock first: setting up a port that another program reads would spoil its recording. */
     if (flock(self->descriptor, LOCK_EX | LOCK_NB) != 0)
         return fail_open(path, errno, error);
-    self->port = serial_port_open(path);
-    if (!self->port && !terminal_make_raw(self->descriptor))
+    /* A new terminal echoes, and the board would take its own bytes for commands. */
+    if (!terminal_make_raw(self->descriptor))
         return fail_open(path, errno, error);
+    self->port = serial_port_open(path);
     if (!serial_link_set_baud(self, self->baud))
         return entrain_fail(error, ENTRAIN_FAILED,
                             "%s cannot run at %d baud; set baud to a usual speed, such as 115200",

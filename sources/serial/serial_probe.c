@@ -205,15 +205,16 @@ static double time_lines(probe *self, const candidate *board)
     return NAN;
 }
 
-void serial_rate_command(char text[SERIAL_COMMAND_SIZE], double rate_hz)
+void serial_rate_command(char text[SERIAL_COMMAND_SIZE], daq_protocol protocol, double rate_hz)
 {
-    snprintf(text, SERIAL_COMMAND_SIZE, "SET SR %04.0f\n", rate_hz);
+    /* Our own firmware may hold half a line of noise, which the first newline clears. */
+    snprintf(text, SERIAL_COMMAND_SIZE, "%sSET SR %04.0f\n", protocol == DAQ_BINARY ? "\n" : "", rate_hz);
 }
 
 static bool ask_for_rate(probe *self, candidate *board)
 {
     char command[SERIAL_COMMAND_SIZE];
-    serial_rate_command(command, self->wishes->rate_hz);
+    serial_rate_command(command, board->format.protocol, self->wishes->rate_hz);
     board->format.rate_was_set = serial_link_write(self->link, command);
     return board->format.rate_was_set;
 }

@@ -34,6 +34,6 @@ typedef struct serial_format {
 entrain_status serial_probe(serial_link *link, serial_pump *pump, const serial_wishes *wishes,
                             serial_format *format, entrain_error *error);
 
-void serial_rate_command(char text[SERIAL_COMMAND_SIZE], double rate_hz);
+void serial_rate_command(char text[SERIAL_COMMAND_SIZE], daq_protocol protocol, double rate_hz);
 
 #endif

@@ -76,7 +76,7 @@ static void restore_rate(teensy *self)
     if (says_hello && self->now_s - self->commanded_s < command_every_s)
         return;
     char command[SERIAL_COMMAND_SIZE];
-    serial_rate_command(command, self->format.rate_hz);
+    serial_rate_command(command, self->format.protocol, self->format.rate_hz);
     serial_pump_send(self->pump, command);
     self->commanded_s = self->now_s;
 }
@@ -95,6 +95,10 @@ static void restarted(void *context)
 
 static void take_hello(teensy *self, const daq_hello *hello)
 {
+    if (hello->rate_hz != self->format.rate_hz && self->deaf_until_s == 0) {
+        restarted(self);
+        serial_timeline_lose_count(&self->timeline);
+    }
     if (hello->rate_hz != self->format.rate_hz)
         restore_rate(self);
     else /* another board, with another reference voltage, is never listened to */

@@ -76,7 +76,7 @@ class Simulated(SerialTest):
     def test_the_rate_is_set_and_set_again_after_a_reset(self):
         time_s = np.arange(60 * RATE_HZ) / RATE_HZ
         soundfile.write(self.folder / "in.wav", 0.5 * np.sin(2 * np.pi * 100 * time_s), RATE_HZ)
-        for protocol, reset_s, seconds in ("binary", 1, 2.5), ("teensydaq", 6, 5):
+        for protocol, reset_s, seconds in ("binary", 1, 2.5), ("teensydaq", 6, 6.5):
             with self.subTest(protocol):
                 self.simulate("in.wav", "--protocol", protocol, "--reset", reset_s, link=protocol)
                 summary = self.outcome(self.record("rate = 2000", "--seconds", seconds,

@@ -19,9 +19,10 @@ int lstat(const char *path, struct stat *about)
     return fstatat(AT_FDCWD, is_entry(path) ? "/" : path, about, AT_SYMLINK_NOFOLLOW);
 }
 
-int lstat64(const char *path, struct stat64 *about)
+/* What libraries built before glibc 2.33 call. */
+int __lxstat(int version, const char *path, struct stat *about)
 {
-    return lstat(path, (struct stat *)about);
+    return lstat(path, about);
 }
 
 ssize_t readlink(const char *path, char *target, size_t size)
