@@ -77,7 +77,7 @@ def seek(folder: Path) -> None:
             file.write(samples)
     whole = entrain("record", source, "--out", archive)["bytes"]
     script.write_text(f'''local rig = require("entrain").graph()
-        rig:replay {{ path = {json.dumps(str(archive))}, from = 3010, to = 3020 }}
+        rig:replay {{ path = {json.dumps(str(archive))}, from_s = 3010, to_s = 3020 }}
         rig:run()''')
     report("an hour's take, MB", whole / 1e6)
     for label in ("with its index", "without"):

@@ -20,6 +20,7 @@ local archives = {}
 ---@field annotations table<string, string>
 ---@field length integer frames or rows
 ---@field duration_s number
+---@field end_s number on the reference's clock
 ---@field gap_frames integer
 ---@field lost { from_s: number?, to_s: number?, first: integer, count: integer }[]
 

@@ -80,7 +80,7 @@ status is 3. Ctrl-C ends the take.]],
             full_scale_db = level.full_scale_db,
             calibration = level.text,
         }
-        local free = system.free_bytes and system.free_bytes(args.out)
+        local free = system.free_bytes(args.out)
         if free and free < LITTLE_ROOM_BYTES then
             jobs.warn(("only %.0f MB are free for %s"):format(free / 1e6, args.out))
         end

@@ -42,7 +42,7 @@ static json_t *lost_spans(const archive_stream *stream)
     return spans;
 }
 
-static json_t *stream_facts(const archive_reader *archive, const archive_stream *stream)
+static json_t *stream_facts(archive_reader *archive, const archive_stream *stream)
 {
     uint64_t bytes = 0, gap_frames = 0;
     for (size_t i = 0; i < stream->chunk_count; i++) {
@@ -50,6 +50,8 @@ static json_t *stream_facts(const archive_reader *archive, const archive_stream 
         gap_frames += stream->chunks[i].kind == ARCHIVE_GAP ? stream->chunks[i].count : 0;
     }
     const archive_stream *map = replay_map_of(archive, stream->info.clock);
+    double end_s = archive_duration_s(stream);
+    replay_to_reference(archive, stream->info.clock, &end_s, NULL);
     json_t *facts = archive_describe_stream(&stream->info);
     json_t *more =
         json_pack("{sI so sI sI sb so ss* so}", "length", (json_int_t)stream->length, "duration_s",
@@ -58,6 +60,7 @@ static json_t *stream_facts(const archive_reader *archive, const archive_stream 
                   stream->annotations ? json_incref(stream->annotations) : json_object(),
                   "clock_map", map ? map->info.name : NULL, "lost", lost_spans(stream));
     json_object_update(facts, more);
+    json_object_set_new(facts, "end_s", json_of_number(end_s));
     json_decref(more);
     return facts;
 }

@@ -55,8 +55,9 @@ entrain_status replay_player_start(replay_player *self, entrain_error *error)
         return ENTRAIN_OK;
     }
     self->chunk = archive_seek(stream, self->window.from_s);
-    if (self->chunk && replay_is_clock_map(stream))
-        self->chunk--; /* for the knot before the window */
+    if (replay_is_clock_map(stream)) /* two knots before the window give its slope */
+        self->chunk -= smaller(self->chunk, 2);
+    self->slope = 1;
     self->position = self->chunk < stream->chunk_count ? stream->chunks[self->chunk].first : 0;
     self->end = self->chunk < stream->chunk_count ? stream->length : 0;
     self->knot[KNOT_DEVICE] = NAN;
@@ -109,6 +110,10 @@ static entrain_status play_frames(replay_player *self, double until_s, bool whol
     const entrain_stream_info *info = &self->stream->info;
     uint64_t until =
         self->origin + within(self->stream, ceil(until_s * info->rate_hz - ROUNDING_FRAMES));
+    /* A frame that is due must go, though rounding may hide it where rates differ vastly. */
+    if (until <= self->position &&
+        (double)(self->position - self->origin) / info->rate_hz <= until_s)
+        until = self->position + 1;
     while (self->position < smaller(until, self->end)) {
         TRY(load(self, error));
         const archive_chunk *chunk = &self->stream->chunks[self->chunk];
@@ -134,6 +139,7 @@ static void write_shifted(replay_player *self)
         if (self->shifts_s[column] != 0)
             self->row[column].number -= self->shifts_s[column];
     entrain_stream_write_row(self->output, self->row);
+    self->has_written = true;
 }
 
 static void copy_row(replay_player *self, const entrain_value *row)
@@ -145,26 +151,43 @@ static void copy_row(replay_player *self, const entrain_value *row)
 static void write_edge_knots(replay_player *self, const entrain_value *next)
 {
     double before_s = self->knot[KNOT_DEVICE], after_s = next[KNOT_DEVICE].number;
+    if (after_s > before_s)
+        self->slope =
+            (next[KNOT_REFERENCE].number - self->knot[KNOT_REFERENCE]) / (after_s - before_s);
     const double edges_s[] = {self->window.from_s, self->window.to_s};
     for (size_t i = 0; i < COUNT_OF(edges_s); i++) {
         if (!(before_s + SAME_TIME_S < edges_s[i] && edges_s[i] < after_s - SAME_TIME_S))
             continue;
-        double rise_s = next[KNOT_REFERENCE].number - self->knot[KNOT_REFERENCE];
         copy_row(self, next);
         self->row[KNOT_DEVICE].number = edges_s[i];
         self->row[KNOT_REFERENCE].number =
-            self->knot[KNOT_REFERENCE] + rise_s * (edges_s[i] - before_s) / (after_s - before_s);
+            self->knot[KNOT_REFERENCE] + self->slope * (edges_s[i] - before_s);
         write_shifted(self);
     }
     self->knot[KNOT_DEVICE] = after_s;
     self->knot[KNOT_REFERENCE] = next[KNOT_REFERENCE].number;
 }
 
+/* A window beyond either end of a map holds none of its knots: it gets the line carried on. */
+static void write_distant_knots(replay_player *self)
+{
+    for (size_t column = 0; column < self->stream->info.field_count; column++)
+        self->row[column] = self->stream->info.fields[column].flags & ENTRAIN_FIELD_TEXT
+                                ? (entrain_value){.text = ""}
+                                : (entrain_value){.number = NAN};
+    for (int second = 0; second <= 1; second++) {
+        double device_s = self->window.origin_s + second;
+        self->row[KNOT_DEVICE].number = device_s;
+        self->row[KNOT_REFERENCE].number =
+            self->knot[KNOT_REFERENCE] + self->slope * (device_s - self->knot[KNOT_DEVICE]);
+        write_shifted(self);
+    }
+}
+
 static entrain_status play_rows(replay_player *self, double until_s, double *next_s,
                                 entrain_error *error)
 {
     const entrain_stream_info *info = &self->stream->info;
-    /* A map is not held back: what applies it needs the knot ahead of each sample. */
     bool is_map = replay_is_clock_map(self->stream);
     while (self->position < self->end) {
         TRY(load(self, error));
@@ -176,21 +199,26 @@ static entrain_status play_rows(replay_player *self, double until_s, double *nex
         const entrain_value *row =
             self->block.rows + (self->position - chunk->first) * info->field_count;
         double time_s = info->untimed ? NAN : row[0].number;
+        double due_s = fmin(time_s, self->window.to_s) - self->window.origin_s;
+        if (isfinite(time_s) && due_s > until_s) {
+            *next_s = due_s;
+            if (!is_map) /* which may yet owe the knot at the window's start */
+                entrain_stream_advance(self->output, until_s);
+            return ENTRAIN_OK;
+        }
         if (is_map)
             write_edge_knots(self, row);
         if (time_s > self->window.to_s)
             break;
-        if (!is_map && isfinite(time_s) && time_s - self->window.origin_s > until_s) {
-            *next_s = time_s - self->window.origin_s;
-            entrain_stream_advance(self->output, until_s);
-            break;
-        }
         self->position++;
         if (!(time_s < self->window.from_s)) {
             copy_row(self, row);
             write_shifted(self);
         }
     }
+    if (is_map && !self->has_written && !isnan(self->knot[KNOT_DEVICE]))
+        write_distant_knots(self);
+    entrain_stream_advance(self->output, INFINITY);
     return ENTRAIN_OK;
 }
 
@@ -206,7 +234,7 @@ entrain_status replay_player_run(replay_player *self, double until_s, bool whole
     self->ended = isinf(*next_s);
     /* A crash before the first knot leaves a map as useless as a failed alignment does. */
     if (self->ended &&
-        (self->stream->withdrawn || (replay_is_clock_map(self->stream) && !self->stream->length)))
+        (self->stream->withdrawn || (replay_is_clock_map(self->stream) && !self->has_written)))
         entrain_stream_withdraw(self->output);
     return ENTRAIN_OK;
 }

@@ -26,11 +26,12 @@ typedef struct replay_player {
 
     size_t chunk;
     archive_block block;
-    bool loaded, ended;
+    bool loaded, has_written, ended;
     uint64_t position, origin, end; /* frames or rows of the stored stream */
     entrain_value *row;
     double *shifts_s; /* for each column */
     double knot[2];   /* of a clock map: the one before the next */
+    double slope;     /* and that of the line that led to it */
 } replay_player;
 
 entrain_status replay_player_start(replay_player *self, entrain_error *error);

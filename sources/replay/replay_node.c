@@ -186,8 +186,8 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
         return error->status;
     TRY(choose_streams(node, error));
     TRY(replay_span_choose(&self->span, self->archive, entrain_option_text(node, "take"),
-                           entrain_option_number(node, "from"), entrain_option_number(node, "to"),
-                           error));
+                           entrain_option_number(node, "from_s"),
+                           entrain_option_number(node, "to_s"), error));
     double fastest_hz = 0;
     for (size_t i = 0; i < self->count; i++) {
         TRY(declare(node, &self->players[i], error));
@@ -256,12 +256,12 @@ static const entrain_option options[] = {
      .help = "Which streams to give, by name or number; all if none is named",
      .flags = ENTRAIN_OPTION_LIST},
     {.name = "take", .type = ENTRAIN_TEXT, .help = "Only this marked take, by number or name"},
-    {.name = "from",
+    {.name = "from_s",
      .type = ENTRAIN_NUMBER,
      .max = 1e9,
      .unit = "s",
      .help = "Start here, on the reference's clock or within the take; this becomes time 0"},
-    {.name = "to", .type = ENTRAIN_NUMBER, .max = 1e9, .unit = "s", .help = "End here"},
+    {.name = "to_s", .type = ENTRAIN_NUMBER, .max = 1e9, .unit = "s", .help = "End here"},
     {.name = "gaps",
      .type = ENTRAIN_TEXT,
      .help = "Add an output of this name that lists the gaps: stream, from_s, to_s, cause"},

@@ -94,8 +94,8 @@ const replay_take *replay_takes_find(const replay_takes *self, const char *wante
     /* With a marker gone, a number would silently pick another take. */
     if (self->damaged) {
         entrain_fail(error, ENTRAIN_FAILED,
-                     "%s has lost markers, so its takes are uncertain; choose the span with from "
-                     "and to, as `entrain archive info` shows it",
+                     "%s has lost markers, so its takes are uncertain; choose the span with its "
+                     "times instead, as `entrain archive info` shows it",
                      path);
         return NULL;
     }
@@ -112,6 +112,6 @@ const replay_take *replay_takes_find(const replay_takes *self, const char *wante
                      path, matches ? "several takes named" : "no take", wanted, self->count);
     else
         entrain_fail(error, ENTRAIN_USAGE,
-                     "%s has no marked takes; choose a span with from and to instead", path);
+                     "%s has no marked takes; choose a span by its times instead", path);
     return NULL;
 }

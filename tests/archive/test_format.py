@@ -1,5 +1,6 @@
 """The stored format: the file that must open for ever, and files made by another writer."""
 import json
+import resource
 import struct
 
 import numpy as np
@@ -114,6 +115,19 @@ class OtherWriters(ArchiveTest):
             self.entrain("archive", "verify", "a.entrain", status=1)
             self.export("a.entrain", "--force")
             assert_array_equal(self.samples("out/x.wav"), [[0], [0.5]])
+
+    def test_a_gap_of_centuries_is_not_written_out(self):
+        self.write(fmt.opening(fmt.signal_description("x")), fmt.float_chunk([0.5], first=2**47))
+        files = self.export("a.entrain", status=1, preexec_fn=lambda:
+                            resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, 10**6)))
+        self.assertEqual(files, [])
+        self.assertRegex(self.done.stderr, "needs about .* GB")
+
+    def test_rates_far_apart_do_not_stall_a_replay(self):
+        self.write(fmt.opening(fmt.signal_description("x", 1e7), fmt.signal_description("y", 1e-6)),
+                   fmt.float_chunk([0.5]), fmt.float_chunk(np.ones(9000), stream=1))
+        self.export("a.entrain", "--format", "csv")
+        self.assertEqual(len(read_table(self.folder / "out/y.csv")["time_s"]), 9000)
 
     @plain_build_only
     def test_many_large_chunks_exceed_no_memory_budget(self):

@@ -25,7 +25,7 @@ class Jobs(ArchiveTest):
             self.entrain(command, "a.entrain:2", "--out", names[1])
             self.entrain(command, "out/desk.wav", "--out", names[2])
             self.entrain(command, "a.entrain:desk", "--out", names[3],
-                         "--set", "replay.from=3", "--set", "replay.to=9")
+                         "--set", "replay.from_s=3", "--set", "replay.to_s=9")
             self.assert_same(*names[:2])
             self.assert_same(*names[2:])
 
@@ -39,7 +39,7 @@ class Jobs(ArchiveTest):
         self.entrain("voicemap", "a.entrain", "--with", "a.entrain:belt", "--out", "archive")
         self.assert_same("files/desk_cycles.csv", "archive/a_cycles.csv")
 
-        self.entrain("voicemap", "a.entrain", "--out", "span", "--set", "replay.from=5")
+        self.entrain("voicemap", "a.entrain", "--out", "span", "--set", "replay.from_s=5")
         whole = read_table(self.folder / "files/desk_cycles.csv")["time_s"]
         part = read_table(self.folder / "span/a_cycles.csv")["time_s"] + 5
         assert_allclose(part[-100:], whole[-100:], atol=1e-4)

@@ -7,7 +7,7 @@ import numpy as np
 import soundfile as sf
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
-from support import SHARED, needs_shared, plain_build_only, read_table
+from support import SHARED, archive_format as fmt, needs_shared, plain_build_only, read_table
 from support.archives import VERSION_1, ArchiveTest, version_1_signals
 
 REPLAY = "rig:replay { path = " + json.dumps(str(VERSION_1), ensure_ascii=False)
@@ -99,7 +99,7 @@ class Record(ArchiveTest):
                 self.peak_memory_kb("record", "desk.wav", "-o", "a.entrain", "--force"))
         self.assertLess(peaks_kb[1], peaks_kb[0] + 2000)
         done = self.script('''rig:wav { path = "b.wav",
-            stream = rig:replay { path = "a.entrain", from = 3000.7, to = 3003 } }
+            stream = rig:replay { path = "a.entrain", from_s = 3000.7, to_s = 3003 } }
             print(rig:run().nodes.replay.bytes_read)''')
         self.assertLess(float(done.stdout), (self.folder / "a.entrain").stat().st_size / 100)
         assert_array_equal(self.samples("b.wav"), sound[3000700:3003000])
@@ -134,6 +134,7 @@ class TwoDevices(ArchiveTest):
 
     def assert_in_time(self, breath, from_s):
         """0.006 is a tenth of a millisecond of this wave."""
+        self.assertGreater(len(breath), 8000)
         assert_allclose(breath, self.breath(from_s + np.arange(len(breath)) / 8000), atol=0.006)
 
     def test_the_stored_map_aligns_the_whole_or_a_span(self):
@@ -158,8 +159,21 @@ class TwoDevices(ArchiveTest):
         self.assertEqual((self.folder / "again/a_belt_clock.csv").read_text(),
                          (self.folder / "first/belt_clock.csv").read_text())
         self.entrain("sync", "a.entrain", "a.entrain:belt:2", "--out", "span",
-                     "--set", "replay.from=6")
+                     "--set", "replay.from_s=6")
         self.assert_in_time(self.samples("span/a_belt_aligned.wav")[800:80000, 0], 6.1)
+
+    def test_spans_beyond_the_ends_of_a_map(self):
+        self.entrain("record", "desk.wav", "belt.wav:2", "--out", "a.entrain")
+        for from_s in (0, 22):
+            self.export("a.entrain", "--from", from_s, "--to", from_s + 1, "--force")
+            self.assertFalse(self.samples("out/belt_aligned.wav").any())
+
+        data = (self.folder / "a.entrain").read_bytes()
+        (self.folder / "crashed.entrain").write_bytes(fmt.signature() + b"".join(
+            data[chunk.offset:chunk.end] for chunk in fmt.chunks_of(data)
+            if chunk.kind not in "IE" and chunk.last_s < 12))
+        self.export("crashed.entrain", "--from", 16, "--to", 19, out="tail")
+        self.assert_in_time(self.samples("tail/belt_aligned.wav")[:24000, 0], 16)
 
     def test_a_device_that_cannot_be_aligned_is_recorded_all_the_same(self):
         other = self.make_sound("other.wav", 6)
@@ -213,7 +227,7 @@ class Replay(ArchiveTest):
             self.assertIn("belt_aligned.wav", self.export(f"{block}.entrain", out=f"a{block}"))
 
     def test_clocks_stay_apart(self):
-        for streams in ("take.desk, take.belt", f"take.desk, {REPLAY}, from = 1 }}"):
+        for streams in ("take.desk, take.belt", f"take.desk, {REPLAY}, from_s = 1 }}"):
             done = self.script(f'''local take = {REPLAY} }}
                 rig:xdf {{ path = "a.xdf", streams = {{ {streams} }} }}; rig:run()''', status=2)
             self.assertIn("clock", done.stderr)

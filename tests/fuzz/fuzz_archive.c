@@ -47,8 +47,8 @@ static void run(const char *type, const char *path, unsigned options)
     entrain_node_set(node, "verify", "true", &error);
     entrain_node_set(node, "gaps", "gaps", &error);
     if (options & WITH_SPAN) {
-        entrain_node_set(node, "from", "0.3", &error);
-        entrain_node_set(node, "to", "1.4", &error);
+        entrain_node_set(node, "from_s", "0.3", &error);
+        entrain_node_set(node, "to_s", "1.4", &error);
     }
     if (options & WITH_TAKE)
         entrain_node_set(node, "take", "1", &error);

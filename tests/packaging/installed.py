@@ -99,7 +99,7 @@ class Whole(Lab):
         for line, wanted in (("rec", ["record"]), ("archive ''", ["export", "info", "verify"]),
                              ("archive export a --ra", ["--raw"]), ("record ''", []),
                              ("archive export a --format x", ["xdf"]), ("nodes repl", ["replay"]),
-                             ("pitch --set replay.fr", ["replay.from="])):
+                             ("pitch --set replay.fr", ["replay.from_s="])):
             done = self.shell(f'''set +e; . '{PREFIX}/share/bash-completion/completions/entrain'
                 COMP_WORDS=(entrain {line}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
                 _entrain; echo "${{COMPREPLY[@]}}"''')

@@ -68,26 +68,29 @@ local function choose(archive, args)
 end
 
 --- Whatever sizes the file claims, they are not written until the disk is full.
+---@param archive entrain.Archive
 ---@param exports entrain.Export[]
 ---@param args table
-local function check_room(exports, args)
-    local free, needed = system.free_bytes and system.free_bytes(args.out), 0
+local function check_room(archive, exports, args)
+    local longest_s = args.take and 0 or math.huge
+    for _, take in ipairs(archive.takes) do
+        longest_s = math.max(longest_s, (take.to_s or math.huge) - take.from_s)
+    end
+    longest_s = math.min(longest_s, args.to or math.huge, args.seconds or math.huge)
+    local free, needed = system.free_bytes(args.out), 0
     for _, export in ipairs(exports) do
         local stream = export.stream
-        if stream.kind == "signal" and not args.take then
-            local span_s = math.min(
-                stream.duration_s,
-                args.to or math.huge,
-                args.seconds or math.huge
-            ) - (args.from or 0)
-            local sample_bytes = stream.format:match("%d+") / 8
-            needed = needed + math.max(span_s, 0) * stream.rate_hz * #stream.fields * sample_bytes
+        if stream.kind == "signal" then
+            local end_s = export.maps[1] and stream.end_s or stream.duration_s
+            local span_s = math.max(math.min(end_s, longest_s) - (args.from or 0), 0)
+            local frame_bytes = #stream.fields * stream.format:match("%d+") / 8
+            needed = needed + span_s * stream.rate_hz * frame_bytes
         end
     end
     if free and needed > free then
         jobs.fail(
             (
-                "the export needs at least %.1f GB, and %s has %.1f GB free; choose "
+                "the export needs about %.1f GB, and %s has %.1f GB free; choose "
                 .. "another disk, or less with --from, --to or --stream"
             ):format(needed / 1e9, args.out, free / 1e9)
         )
@@ -131,8 +134,8 @@ local function add_replay(rig, archive, exports, args)
         path = args[1],
         streams = names,
         take = args.take,
-        from = args.from,
-        to = args.to,
+        from_s = args.from,
+        to_s = args.to,
         gaps = gaps,
     }
     return replay, replay[gaps]
@@ -222,7 +225,7 @@ return {
     run = function(args)
         local archive = archives.survey(args[1])
         local exports = choose(archive, args)
-        check_room(exports, args)
+        check_room(archive, exports, args)
         local rig = entrain.graph()
         local unaligned = wire(rig, archive, exports, args)
         local summary = rig:run()
