@@ -31,7 +31,7 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
         return entrain_fail(error, ENTRAIN_USAGE,
                             "a signal sampled at %g Hz is no microphone's; choose another",
                             rate_hz);
-    self->finder = steady_sound_create(rate_hz, entrain_option_number(node, "tolerance"));
+    self->finder = steady_sound_create(rate_hz, entrain_option_number(node, "tolerance_db"));
     if (!self->finder)
         return fail_memory(error);
     self->file = entrain_node_claim_file(node, entrain_option_text(node, "path"),
@@ -109,12 +109,12 @@ static entrain_status finish(entrain_node *node, entrain_error *error)
     steady_stretch sound, rival;
     steady_sound_finish(self->finder, &sound, &rival);
     const char *source = entrain_option_text(node, "source");
-    double level_db = entrain_option_number(node, "level");
+    double level_db = entrain_option_number(node, "level_db");
     const char *problem = objection(&sound, level_db - sound.level_dbfs);
     if (problem)
         return entrain_fail(error, ENTRAIN_FAILED, "cannot calibrate from %s: %s", source, problem);
     warn_of_doubts(node, &sound, &rival);
-    double distance_cm = entrain_option_number(node, "distance");
+    double distance_cm = entrain_option_number(node, "distance_cm");
     double distance_db = isnan(distance_cm) ? 0 : 20 * log10(distance_cm / STANDARD_DISTANCE_CM);
     /* clang-format off */
     return save(node, json_pack("{ss si so so so so so so so so so}",
@@ -147,20 +147,20 @@ static const entrain_option options[] = {
      .type = ENTRAIN_TEXT,
      .flags = ENTRAIN_OPTION_REQUIRED,
      .help = "Where the sound came from"},
-    {.name = "level",
+    {.name = "level_db",
      .type = ENTRAIN_NUMBER,
      .min = 30,
      .max = 160,
      .unit = "dB",
      .flags = ENTRAIN_OPTION_REQUIRED,
      .help = "The sound's known level"},
-    {.name = "distance",
+    {.name = "distance_cm",
      .type = ENTRAIN_NUMBER,
      .min = 1,
      .max = 500,
      .unit = "cm",
      .help = "From the mouth to the microphone"},
-    {.name = "tolerance",
+    {.name = "tolerance_db",
      .type = ENTRAIN_NUMBER,
      .preset = "2",
      .min = 0.1,

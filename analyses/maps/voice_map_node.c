@@ -50,8 +50,8 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
 {
     state *self = entrain_node_state(node);
     self->cycles = entrain_node_input(node, "cycles", 0);
-    if (entrain_option_given(node, "max_spl"))
-        self->loudest_db = entrain_option_integer(node, "max_spl");
+    if (entrain_option_given(node, "max_spl_db"))
+        self->loudest_db = entrain_option_integer(node, "max_spl_db");
     else
         self->loudest_db =
             annotated(self, "full_scale_db") > USUAL_LOUDEST_DB ? MAP_LOUDEST_DB : USUAL_LOUDEST_DB;
@@ -97,7 +97,7 @@ static void warn_of_outsiders(entrain_node *node, const state *self, uint64_t ou
                                      used ? ", " : "", sides[i].count, sides[i].side,
                                      sides[i].limit, sides[i].unit);
     const char *fix = census->too_loud && self->loudest_db < MAP_LOUDEST_DB
-                          ? "; for a very loud voice, use --set voice_map.max_spl=140"
+                          ? "; for a very loud voice, use --set voice_map.max_spl_db=140"
                       : census->too_soft + census->too_loud > census->mapped / 10
                           ? "; check the level calibration"
                           : "";
@@ -152,7 +152,7 @@ const entrain_node_type voice_map_node = {
         (const entrain_port[]){
             {"cycles", ENTRAIN_RECORDS, 0, "A cycle table, with at least midi and spl_db"}, {0}},
     .outputs = MAP_OUTPUT_PORTS,
-    .options = (const entrain_option[]){{.name = "max_spl",
+    .options = (const entrain_option[]){{.name = "max_spl_db",
                                          .type = ENTRAIN_INTEGER,
                                          .min = USUAL_LOUDEST_DB,
                                          .max = MAP_LOUDEST_DB,

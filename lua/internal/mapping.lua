@@ -20,7 +20,7 @@ mapping.flags = {
 }
 
 ---@class entrain.MappingSpec
----@field fonadyn entrain.Node
+---@field fonadyn entrain.Stream
 ---@field cycles entrain.Stream? the cycles with their sensors; by default fonadyn's own
 ---@field stem string what the files' names begin with, such as "results/take1"
 ---@field title string?
@@ -44,7 +44,7 @@ end
 --- Adds the map, NAME_VRP.csv, NAME_map.png and whatever else is asked for.
 ---@param rig entrain.Rig
 ---@param spec entrain.MappingSpec
----@return entrain.Node voice_map
+---@return entrain.Stream voice_map
 function mapping.add(rig, spec)
     local args, fonadyn = spec.args or {}, spec.fonadyn
     local cycles = spec.cycles or fonadyn.cycles

@@ -62,7 +62,7 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
         TRY(choose_layer(self, entrain_option_text_at(node, "layer", i), error));
     TRY(read_range(node, "range", &figure->view.low, &figure->view.high, error));
     TRY(read_range(node, "midi_range", &figure->pitch.min, &figure->pitch.max, error));
-    TRY(read_range(node, "spl_range", &figure->level.min, &figure->level.max, error));
+    TRY(read_range(node, "spl_range_db", &figure->level.min, &figure->level.max, error));
     if (figure->view.low < figure->view.high && figure->count == 0)
         return entrain_fail(error, ENTRAIN_USAGE,
                             "one colour range cannot suit all layers; choose a layer too");
@@ -121,7 +121,7 @@ static const entrain_option options[] = {
      .max = 127,
      .flags = ENTRAIN_OPTION_LIST,
      .help = "The two ends of the pitch axis; by default fitted to the map"},
-    {.name = "spl_range",
+    {.name = "spl_range_db",
      .type = ENTRAIN_NUMBER,
      .min = 0,
      .max = 200,

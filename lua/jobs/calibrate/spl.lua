@@ -56,9 +56,9 @@ return {
             signal = source.stream[source.channel or 1],
             source = args[1],
             path = args.out,
-            level = args.level,
-            distance = args.distance,
-            tolerance = args.tolerance,
+            level_db = args.level,
+            distance_cm = args.distance,
+            tolerance_db = args.tolerance,
         }
         if endless then
             jobs.inform(("Listening for %g s; hold the sound."):format(args.seconds or LISTEN_S))
