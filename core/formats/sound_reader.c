@@ -3,12 +3,14 @@
 #include <fcntl.h>
 #include <sndfile.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "core/devices/hush.h"
 #include "core/fail.h"
 #include "core/formats/ffmpeg.h"
 #include "core/formats/input_file.h"
+#include "core/formats/sound_view.h"
 #include "core/formats/wav_repair.h"
 
 struct sound_reader {
@@ -19,51 +21,78 @@ struct sound_reader {
     bool is_mp3, length_is_exact, ended;
     ffmpeg_child child;
     wav_survey survey;
-    int64_t raw_position;
+    sound_view view;
     uint64_t frames_read;
     char warning[ENTRAIN_MESSAGE_SIZE];
 };
 
 /* A WAV with a wrong header is shown to libsndfile as a file of bare samples. */
-static sf_count_t raw_length(void *context)
-{
-    const sound_reader *self = context;
-    return self->survey.data_end - self->survey.data_at;
-}
-
-static sf_count_t raw_tell(void *context)
-{
-    return ((const sound_reader *)context)->raw_position;
-}
-
-static sf_count_t raw_seek(sf_count_t offset, int whence, void *context)
-{
-    sound_reader *self = context;
-    sf_count_t from = whence == SEEK_CUR ? self->raw_position : 0;
-    return self->raw_position = offset + (whence == SEEK_END ? raw_length(self) : from);
-}
-
-static sf_count_t raw_read(void *bytes, sf_count_t size, void *context)
-{
-    sound_reader *self = context;
-    ssize_t count =
-        pread(self->descriptor, bytes, (size_t)size, self->survey.data_at + self->raw_position);
-    count = count < 0 ? 0 : count;
-    self->raw_position += count;
-    return count;
-}
-
 static void open_bare_samples(sound_reader *self, SF_INFO *info)
 {
-    SF_VIRTUAL_IO access = {raw_length, raw_seek, raw_read, NULL, raw_tell};
     *info = (SF_INFO){.samplerate = self->survey.rate_hz,
                       .channels = self->survey.channels,
                       .format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | self->survey.encoding};
-    self->file = sf_open_virtual(&access, SFM_READ, info, self);
+    self->view = (sound_view){.descriptor = self->descriptor,
+                              .start = self->survey.data_at,
+                              .length = self->survey.data_end - self->survey.data_at};
+    self->file = sound_view_open(&self->view, info);
     if (self->file && self->survey.state == WAV_UNFINISHED)
         snprintf(self->warning, sizeof self->warning,
                  "the header of %s was never finished; all %.3f s that the file holds are read",
                  self->path, (double)info->frames / info->samplerate);
+}
+
+/* Where an MP3 does not state its length, libsndfile guesses it from the file's size and the first
+ * frame's bit rate, and stops there, however much is left. So it is shown a far longer file. */
+static void uncap_mp3(sound_reader *self, const SF_INFO *guessed)
+{
+    enum { WIDEST_BIT_RATE_RATIO = 64 };
+    struct stat about;
+    SF_INFO info = {0};
+    if (fstat(self->descriptor, &about) != 0)
+        return;
+    self->view = (sound_view){.descriptor = self->descriptor,
+                              .length = about.st_size * WIDEST_BIT_RATE_RATIO};
+    SNDFILE *longer = sound_view_open(&self->view, &info);
+    self->length_is_exact = longer && info.frames == guessed->frames;
+    bool is_better = longer && info.frames > guessed->frames;
+    if (longer)
+        sf_close(is_better ? self->file : longer);
+    self->file = is_better ? longer : self->file;
+}
+
+static void open_as_it_is(sound_reader *self, SF_INFO *info)
+{
+    /* The MP3 decoder prints what it thinks of a file. libsndfile closes the descriptor that it is
+     * given, even when it fails. */
+    int hushed = hush_begin();
+    self->file = sf_open_fd(fcntl(self->descriptor, F_DUPFD_CLOEXEC, 0), SFM_READ, info, SF_TRUE);
+    self->length_is_exact = info->seekable && info->frames != SF_COUNT_MAX;
+    self->is_mp3 = self->file && (info->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG;
+    if (self->is_mp3 && self->length_is_exact)
+        uncap_mp3(self, info);
+    hush_end(hushed);
+}
+
+/* libsndfile tells only its log that an Ogg stream has no last page. */
+static bool is_cut_ogg(SNDFILE *file)
+{
+    char log[4096] = "";
+    if (file)
+        sf_command(file, SFC_GET_LOG_INFO, log, sizeof log);
+    return strstr(log, "without an End-Of-Stream") || strstr(log, "lacks an end-of-stream");
+}
+
+/* libsndfile shortens an AIFF file to what is there without a word. */
+static bool is_cut_aiff(int descriptor)
+{
+    unsigned char head[8];
+    struct stat about;
+    if (pread(descriptor, head, sizeof head, 0) != sizeof head || memcmp(head, "FORM", 4) != 0 ||
+        fstat(descriptor, &about) != 0)
+        return false;
+    /* Some programs count the head itself, or a last byte of padding, in the size. */
+    return ((int64_t)head[4] << 24 | head[5] << 16 | head[6] << 8 | head[7]) > about.st_size + 1;
 }
 
 static entrain_format format_of(const SF_INFO *info)
@@ -95,16 +124,10 @@ static entrain_status open_decoder(sound_reader *self, entrain_error *error)
 {
     SF_INFO info = {0};
     self->survey = wav_survey_file(self->descriptor);
-    if (self->survey.state != WAV_SOUND) {
+    if (self->survey.state != WAV_SOUND)
         open_bare_samples(self, &info);
-    } else {
-        /* The MP3 decoder prints what it thinks of a file. libsndfile closes the descriptor that
-         * it is given, even when it fails. */
-        int hushed = hush_begin();
-        self->file =
-            sf_open_fd(fcntl(self->descriptor, F_DUPFD_CLOEXEC, 0), SFM_READ, &info, SF_TRUE);
-        hush_end(hushed);
-    }
+    else
+        open_as_it_is(self, &info);
     if (!self->file)
         return ffmpeg_probe(self->descriptor, self->path, self->track, &self->sound, error);
     if (self->track)
@@ -115,8 +138,7 @@ static entrain_status open_decoder(sound_reader *self, entrain_error *error)
                             "%s holds no samples; check that it was saved or copied whole",
                             self->path);
     bool length_known = info.seekable && info.frames != SF_COUNT_MAX;
-    self->is_mp3 = (info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG;
-    self->length_is_exact = length_known && !self->is_mp3;
+
     self->sound =
         (sound_description){.channels = (size_t)info.channels,
                             .rate_hz = info.samplerate,
@@ -182,6 +204,10 @@ static entrain_status reach_end(sound_reader *self, entrain_error *error)
                  "%s is cut short or damaged: only %.3f of its %.3f s could be read; look for a "
                  "whole copy",
                  self->path, read_s, stated_s);
+    else if (is_cut_aiff(self->descriptor) || is_cut_ogg(self->file))
+        snprintf(self->warning, sizeof self->warning,
+                 "%s is cut short, and is read as far as it goes; look for a whole copy",
+                 self->path);
     else if (!whole || *complaint)
         snprintf(self->warning, sizeof self->warning,
                  "%s is damaged (%s): %.3f s could be read; look for a whole copy", self->path,
@@ -196,7 +222,10 @@ entrain_status sound_reader_read(sound_reader *self, float *samples, size_t fram
     if (self->ended || !frames)
         return ENTRAIN_OK;
     if (self->file) {
+        int hushed = self->is_mp3 ? hush_begin() : 0;
         *count = (size_t)sf_readf_float(self->file, samples, (sf_count_t)frames);
+        if (self->is_mp3)
+            hush_end(hushed);
         if (sf_error(self->file) == SF_ERR_SYSTEM)
             return input_file_fail(self->path, error);
     } else {

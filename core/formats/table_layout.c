@@ -127,7 +127,8 @@ static char find_separator(opening *self)
             continue;
         bool within_cells = separator == ',' || separator == ' ';
         int rank = !self->values ? 1 : !self->texts ? 4 : within_cells ? 2 : 3;
-        if (rank == 4 && best_rank == 3 && separator == ' ')
+        /* Names and remarks hold spaces, and a number or two among them. */
+        if (separator == ' ' && best_rank && (best_rank == 3 || self->values <= self->texts))
             continue;
         if (rank > best_rank) {
             best = separator;

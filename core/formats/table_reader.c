@@ -157,6 +157,11 @@ size_t table_cell_count(const table_reader *self)
     return self->row.count;
 }
 
+bool table_row_is_cut(const table_reader *self)
+{
+    return self->row.is_unended && self->row.written < table_column_count(self);
+}
+
 const char *table_cell(const table_reader *self, size_t column)
 {
     return table_row_cell(&self->row, column);

@@ -57,6 +57,8 @@ entrain_status table_reader_status(const table_reader *self);
 /* The current row. Its cells are UTF-8, valid until the next row; past the last they are "". */
 size_t table_cell_count(const table_reader *self);
 const char *table_cell(const table_reader *self, size_t column);
+/* True if the file stops within this row, before its last column. */
+bool table_row_is_cut(const table_reader *self);
 /* An empty cell, nil, NA, NaN, inf and their like give NAN. Other text fails, naming its line. */
 entrain_status table_number(const table_reader *self, size_t column, double *value,
                             entrain_error *error);

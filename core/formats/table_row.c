@@ -20,6 +20,7 @@ static entrain_status next_line(splitter *self, entrain_error *error)
     text_line line;
     table_row *row = self->row;
     TRY(text_file_next(self->file, &line, error));
+    row->is_unended = line.is_unended;
     self->at = line.text;
     self->end = line.text ? line.text + line.size : NULL;
     row->line = row->written ? row->line : line.number;

@@ -12,6 +12,7 @@ typedef struct table_row {
     size_t count;   /* up to the last cell that holds anything */
     size_t written; /* with trailing empty cells too; 0 at the end of the file */
     size_t line;
+    bool is_unended;
     char *text;
     size_t *starts;
     size_t size, text_capacity, start_capacity;

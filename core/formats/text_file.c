@@ -230,6 +230,7 @@ entrain_status text_file_next(text_file *self, text_line *line, entrain_error *e
     /* Files that were joined have a byte-order mark at the head of each part. */
     while (strncmp(text, "\xEF\xBB\xBF", 3) == 0)
         text += 3;
+    line->is_unended = !ending;
     line->text = text;
     line->size = (size_t)(end - text) - (end > text && end[-1] == END_OF_FILE_MARK);
     return is_utf8(line) ? ENTRAIN_OK : recode_legacy(self, line, error);

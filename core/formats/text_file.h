@@ -12,7 +12,8 @@ typedef struct text_file text_file;
 typedef struct text_line {
     const char *text; /* not terminated; NULL at the end of the file */
     size_t size;
-    size_t number; /* from 1 */
+    size_t number;   /* from 1 */
+    bool is_unended; /* the file stops without a line end */
 } text_line;
 
 /* With `encoding` NULL, it goes by a byte-order mark or the pattern of zero bytes; other lines are

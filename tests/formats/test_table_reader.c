@@ -91,6 +91,7 @@ START_TEST(headers_may_be_absent_or_numbered)
     ck_assert_str_eq(read_text("x\n0,5\n1,25\n"), "x/0.5/1.25");
     ck_assert_str_eq(read_text("1,5\n2,25\n"), "|/1|5/2|25");
     ck_assert_str_eq(read_text("a;b\n"), "a|b");
+    ck_assert_str_eq(read_text("a;b 1;c 2\n"), "a|b 1|c 2");
 }
 
 START_TEST(text_keeps_its_separators_and_lines)
