@@ -38,6 +38,14 @@ entrain_status fields_check_distinct(const entrain_field *fields, size_t count,
     return ENTRAIN_OK;
 }
 
+entrain_stream_info fields_as_floats(const entrain_stream_info *signal)
+{
+    entrain_stream_info info = *signal;
+    info.name = info.role = NULL;
+    info.format = ENTRAIN_FLOAT32;
+    return info;
+}
+
 void fields_pass_annotations(const entrain_input *from, entrain_stream *to)
 {
     const char *key;

@@ -12,6 +12,9 @@ entrain_status fields_find(const entrain_stream_info *info, const char *wanted, 
 entrain_status fields_check_distinct(const entrain_field *fields, size_t count,
                                      entrain_error *error);
 
+/* Describes what a node computes from a signal: its channels as floats, under the node's name. */
+entrain_stream_info fields_as_floats(const entrain_stream_info *signal);
+
 /* Gives `to` the annotations that `from` has so far. */
 void fields_pass_annotations(const entrain_input *from, entrain_stream *to);
 

@@ -47,7 +47,7 @@ static entrain_status add_source(entrain_node *node, join *self, size_t index, e
     TRY(check_timed(info, error));
     self->sources[index] = sampler_create(entrain_node_input(node, "signals", index),
                                           strcmp(entrain_option_text(node, "method"), "hold") == 0,
-                                          entrain_option_number(node, "max_gap"));
+                                          entrain_option_number(node, "max_gap_s"));
     if (!self->sources[index])
         return fail_memory(error);
     for (size_t i = info->kind == ENTRAIN_RECORDS; i < info->field_count; i++) {
@@ -186,7 +186,7 @@ const entrain_node_type join_node = {
         (const entrain_option[]){
             {"method", ENTRAIN_CHOICE, "linear", .choices = "linear|hold",
              .help = "Interpolate, or take the last value; text and buttons are always held"},
-            {"max_gap", ENTRAIN_NUMBER, "2", 0, 1e6, .unit = "s",
+            {"max_gap_s", ENTRAIN_NUMBER, "2", 0, 1e6, .unit = "s",
              .help = "Rows further apart than this are not interpolated between"},
             {0}},
     .state_size = sizeof(join),

@@ -50,22 +50,22 @@ static double amplitude_of(double level_db)
 /* Faults fall on whole samples; what is reported is what they came to. */
 static void plan_faults(entrain_node *node, rig *self)
 {
-    int64_t offset = llround(entrain_option_number(node, "offset") * DESK_RATE_HZ);
+    int64_t offset = llround(entrain_option_number(node, "offset_s") * DESK_RATE_HZ);
     double offset_s = (double)offset / DESK_RATE_HZ,
-           drift_ppm = entrain_option_number(node, "drift");
-    double duration_s = entrain_option_number(node, "duration");
+           drift_ppm = entrain_option_number(node, "drift_ppm");
+    double duration_s = entrain_option_number(node, "duration_s");
     self->desk_start = offset < 0 ? -offset : 0;
     self->belt_start = offset > 0 ? offset : 0;
     self->end = self->desk_start + llround(duration_s * DESK_RATE_HZ);
     self->belt_rate_hz = BELT_RATE_HZ * (1 + drift_ppm * 1e-6);
-    double at_s = entrain_option_number(node, "dropout_at");
+    double at_s = entrain_option_number(node, "dropout_at_s");
     at_s = isnan(at_s) ? duration_s / 2 : at_s;
     self->dropout_start = llround(fmax(at_s - offset_s, 0) * self->belt_rate_hz);
-    int64_t lost = llround(entrain_option_number(node, "dropout") * self->belt_rate_hz);
+    int64_t lost = llround(entrain_option_number(node, "dropout_s") * self->belt_rate_hz);
     lost = at_s > offset_s && at_s < duration_s ? lost : 0;
     self->dropout_end = self->dropout_start + lost;
-    self->mic_noise = amplitude_of(entrain_option_number(node, "noise"));
-    self->hum = M_SQRT2 * amplitude_of(entrain_option_number(node, "hum"));
+    self->mic_noise = amplitude_of(entrain_option_number(node, "noise_db"));
+    self->hum = M_SQRT2 * amplitude_of(entrain_option_number(node, "hum_db"));
     self->polarity = entrain_option_flag(node, "inverted") ? -1 : 1;
     entrain_node_report_number(node, "offset_s", offset_s);
     entrain_node_report_number(node, "drift_ppm", drift_ppm);
@@ -82,12 +82,13 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     rig *self = entrain_node_state(node);
     plan_faults(node, self);
     if (self->belt_start >= self->end)
-        return entrain_fail(error, ENTRAIN_USAGE,
-                            "the belt would start after the end; make duration longer than offset");
+        return entrain_fail(
+            error, ENTRAIN_USAGE,
+            "the belt would start after the end; make duration_s longer than offset_s");
     entrain_stream_info desk = {.fields = desk_fields,
                                 .rate_hz = DESK_RATE_HZ,
                                 .format = ENTRAIN_INT24,
-                                .duration_s = entrain_option_number(node, "duration")};
+                                .duration_s = entrain_option_number(node, "duration_s")};
     entrain_stream_info belt = {.fields = belt_fields,
                                 .rate_hz = BELT_RATE_HZ,
                                 .format = ENTRAIN_INT16,
@@ -201,20 +202,20 @@ const entrain_node_type rig_node = {
             {0}},
     .options =
         (const entrain_option[]){
-            {"duration", ENTRAIN_NUMBER, "120", 0.01, 1e6, .unit = "s",
+            {"duration_s", ENTRAIN_NUMBER, "120", 0.01, 1e6, .unit = "s",
              .help = "The take's length; two minutes cover the voice once"},
             {"seed", ENTRAIN_INTEGER, "1", 0, 2147483647, .help = "Equal seeds give equal takes"},
-            {"offset", ENTRAIN_NUMBER, "0.75", -600, 600, .unit = "s",
+            {"offset_s", ENTRAIN_NUMBER, "0.75", -600, 600, .unit = "s",
              .help = "How long after the desk the belt starts"},
-            {"drift", ENTRAIN_NUMBER, "80", -10000, 10000, .unit = "ppm",
+            {"drift_ppm", ENTRAIN_NUMBER, "80", -10000, 10000, .unit = "ppm",
              .help = "How fast the belt's clock runs"},
-            {"dropout", ENTRAIN_NUMBER, "0.12", 0, 600, .unit = "s",
+            {"dropout_s", ENTRAIN_NUMBER, "0.12", 0, 600, .unit = "s",
              .help = "Time that the belt loses without saying so"},
-            {"dropout_at", ENTRAIN_NUMBER, NULL, 0, 1e6, .unit = "s",
+            {"dropout_at_s", ENTRAIN_NUMBER, NULL, 0, 1e6, .unit = "s",
              .help = "When, on the desk's clock; otherwise half way"},
-            {"noise", ENTRAIN_NUMBER, "45", 0, 120, .unit = "dB",
+            {"noise_db", ENTRAIN_NUMBER, "45", 0, 120, .unit = "dB",
              .help = "The belt microphone's hiss, as a sound level"},
-            {"hum", ENTRAIN_NUMBER, "50", 0, 120, .unit = "dB",
+            {"hum_db", ENTRAIN_NUMBER, "50", 0, 120, .unit = "dB",
              .help = "Its 50 Hz hum, as a sound level"},
             {"inverted", ENTRAIN_BOOLEAN, "false", .help = "It is wired the other way round"},
             {0}},

@@ -8,7 +8,7 @@ from support.archives import ArchiveTest
 class Jobs(ArchiveTest):
     def setUp(self):
         super().setUp()
-        self.script('''local room = rig:rig { duration = 12 }
+        self.script('''local room = rig:rig { duration_s = 12 }
             rig:wav { stream = room.desk, path = "desk.wav" }
             rig:wav { stream = room.belt, path = "belt.wav" }; rig:run()''')
 

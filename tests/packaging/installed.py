@@ -41,7 +41,7 @@ class Lab(unittest.TestCase):
 
     def simulate(self):
         Path("rig.lua").write_text(f'''local rig = require("entrain").graph()
-            local room = rig:rig {{ duration = 20, offset = {OFFSET_S} }}
+            local room = rig:rig {{ duration_s = 20, offset_s = {OFFSET_S} }}
             rig:wav {{ stream = room.desk, path = "desk.wav" }}
             rig:wav {{ stream = room.belt, path = "belt.wav" }}
             print(rig:run().nodes.rig.offset_s)''')

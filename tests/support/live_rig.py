@@ -15,7 +15,7 @@ def sensor(time_s):
 def sing(program, folder, duration_s):
     """The simulated singer's voice and EGG at DESK_HZ, and the voice as a board's microphone."""
     (folder / "sing.lua").write_text(f"""local rig = require("entrain").graph()
-        rig:wav {{ stream = rig:rig {{ duration = {duration_s} }}.desk, path = "sung.wav" }}
+        rig:wav {{ stream = rig:rig {{ duration_s = {duration_s} }}.desk, path = "sung.wav" }}
         rig:run()""")
     subprocess.run([program, "run", "sing.lua", "--quiet"], cwd=folder, check=True)
     desk = soundfile.read(folder / "sung.wav", dtype="float32")[0]

@@ -19,7 +19,7 @@ local function pins(rig, args)
         local source = jobs.source(rig, args[1])
         return source.channel and source.stream[source.channel] or source.stream
     end
-    local simulated = rig:rig { duration = RIG_DURATION_S }
+    local simulated = rig:rig { duration_s = RIG_DURATION_S }
     return args.pairs and simulated.desk or simulated.belt
 end
 
