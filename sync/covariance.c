@@ -20,7 +20,10 @@ enum {
 /* Whitening must not lift the window's leakage: it is alike in any two frames, and would raise a
  * peak at whatever lag was predicted. So a bin counts as no weaker than this share of its
  * neighbour, nor of the strongest. */
-static const float NEIGHBOUR_FLOOR = 0.5F, STRONGEST_FLOOR = 1e-7F;
+static const float NEIGHBOUR_FLOOR = 0.3F, STRONGEST_FLOOR = 1e-7F;
+/* Sound that has just begun has not met the walls yet, so an onset in the reference counts
+ * up to 1 / STEADY_SHARE times as much as sound that goes on. */
+static const float STEADY_SHARE = 1.0F / 3, RECENT_WEIGHT = 0.6F;
 
 typedef struct spectrum {
     float re[BINS], im[BINS];
@@ -33,6 +36,7 @@ struct covariance {
     float reference_samples[SPAN], device_samples[SPAN];
     spectrum cross[BLOCK_FRAMES];
     float reference_power[BINS], device_power[BINS], weights[BINS];
+    float recent_power[BINS], onset_power[BINS]; /* of the reference */
 };
 
 covariance *covariance_create(track *reference, track *device)
@@ -99,11 +103,17 @@ static void make_advance(double fraction, spectrum *turn)
 }
 
 VECTORISED static void multiply(const spectrum *reference, const spectrum *device,
-                                const spectrum *turn, spectrum *restrict cross)
+                                const spectrum *turn, float recent_weight, float *restrict recent,
+                                float *restrict onset_power, spectrum *restrict cross)
 {
     for (int k = 0; k < BINS; k++) {
-        float re = reference->re[k] * device->re[k] + reference->im[k] * device->im[k];
-        float im = reference->im[k] * device->re[k] - reference->re[k] * device->im[k];
+        float power = reference->re[k] * reference->re[k] + reference->im[k] * reference->im[k];
+        float before = recent[k] + (recent_weight == 1 ? power : 0);
+        float onset = power / (STEADY_SHARE * power + (1 - STEADY_SHARE) * before + 1e-30F);
+        onset_power[k] += onset * power;
+        recent[k] += recent_weight * (power - recent[k]);
+        float re = onset * (reference->re[k] * device->re[k] + reference->im[k] * device->im[k]);
+        float im = onset * (reference->im[k] * device->re[k] - reference->re[k] * device->im[k]);
         cross->re[k] = re * turn->re[k] - im * turn->im[k];
         cross->im[k] = re * turn->im[k] + im * turn->re[k];
     }
@@ -139,6 +149,8 @@ int covariance_load(covariance *self, clock_line line, double from_s, double to_
     track_read(self->reference, reference_from, self->reference_samples, SPAN);
     memset(self->reference_power, 0, sizeof self->reference_power);
     memset(self->device_power, 0, sizeof self->device_power);
+    memset(self->recent_power, 0, sizeof self->recent_power);
+    memset(self->onset_power, 0, sizeof self->onset_power);
 
     int used = 0;
     for (int frame = 0; frame < BLOCK_FRAMES; frame++) {
@@ -155,13 +167,18 @@ int covariance_load(covariance *self, clock_line line, double from_s, double to_
         transform(self, self->reference_samples + within, &reference, self->reference_power);
         transform(self, self->device_samples + frame * HOP, &device, self->device_power);
         make_advance(shift - round(shift), &turn);
-        multiply(&reference, &device, &turn, &self->cross[frame]);
+        multiply(&reference, &device, &turn, used ? RECENT_WEIGHT : 1, self->recent_power,
+                 self->onset_power, &self->cross[frame]);
         used++;
     }
+    /* Undo what the onsets gained on average, so that two equal sounds come to about 1. */
+    float gain = 1e-9F;
+    for (int k = 0; k < BINS; k++)
+        gain += self->onset_power[k] / (self->reference_power[k] + 1e-30F) / BINS;
     raise_floor(self->reference_power);
     raise_floor(self->device_power);
     for (int k = 0; k < BINS; k++)
-        self->weights[k] = (float)used / BLOCK_FRAMES /
+        self->weights[k] = (float)used / BLOCK_FRAMES / gain /
                            (sqrtf(self->reference_power[k]) * sqrtf(self->device_power[k]));
     return used;
 }

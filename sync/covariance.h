@@ -23,7 +23,7 @@ enum {
     BLOCK_FRAMES = 16, /* in a block, which is one second */
     LAG_RATE = 2 * TRACK_RATE,
     LAG_REACH = 512, /* 32 ms either way */
-    LAG_MARGIN = 80, /* room to slide curves along one another */
+    LAG_MARGIN = 88, /* room to slide curves along one another */
     LAG_ZERO = LAG_REACH + LAG_MARGIN
 };
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "core/fail.h"
+#include "sync/doubt.h"
 #include "sync/follower.h"
 #include "sync/jump.h"
 
@@ -11,6 +12,7 @@ enum { CAUSAL_MEASUREMENTS = 120, RIVAL_PROBES = 8 };
 
 static const double SPARE_HISTORY_S = 30; /* for slices, tracking back and placing jumps */
 static const double LOCKED_WITHIN_S = 1, COASTING_AFTER_S = 3;
+static const double AS_ALIKE = 0.9;
 static const double LONE_ROOM_S = 3;
 static const double BACKWARDS_SLACK_S = 1;
 static const double SHORTEST_STRETCH_S = 0.25;
@@ -24,7 +26,7 @@ struct estimator {
     double step_s, device_s;
     bool started, done;
     double given_s; /* the device's time at the last knot */
-    bool saw_lone_sound;
+    bool saw_lone_sound, saw_passages;
 };
 
 estimator *estimator_create(track *reference, track *device, const estimator_settings *settings)
@@ -36,7 +38,7 @@ estimator *estimator_create(track *reference, track *device, const estimator_set
     follower *it = &self->follower;
     it->reference = reference;
     it->device = device;
-    it->causal = settings->causal;
+    it->causal = it->provisional = settings->causal;
     it->expected_s = settings->expected_s;
     it->reach_s = settings->reach_s;
     it->fit.filter = settings->filter;
@@ -185,21 +187,47 @@ static double horizon_s(const estimator *self, size_t end)
     return floor(fmin(due_s, trusted_s + 0.5));
 }
 
+static doubt weigh_doubt(estimator *self, size_t count)
+{
+    follower *it = &self->follower;
+    clock_fit part = {.items = it->fit.items, .count = count};
+    double from_s = self->settings.causal ? self->device_s - self->settings.reach_s : 0;
+    double to_s = count < it->fit.count ? it->fit.items[count].from_s : self->device_s;
+    return doubt_weigh(&part, it->reference, it->device, from_s, to_s);
+}
+
+/* Without hindsight, the first segment has to convince by itself. */
+static bool may_start(estimator *self)
+{
+    clock_fit *fit = &self->follower.fit;
+    for (size_t end;; clock_fit_remove(fit, 0, end)) {
+        end = self->settings.causal ? clock_fit_segment_end(fit, 0) : fit->count;
+        double begins_s = fmax(0, fit->items[0].line.offset_s);
+        if (is_lone(self, 0, end) || horizon_s(self, end) <= 0 ||
+            (!self->done && self->step_s < begins_s + self->settings.first_lag_s))
+            return false;
+        self->saw_passages = weigh_doubt(self, end).rejects;
+        if (!self->saw_passages || end == fit->count)
+            return !self->saw_passages;
+    }
+}
+
 static entrain_status give_knots(estimator *self, entrain_error *error)
 {
     follower *it = &self->follower;
     clock_fit *fit = &it->fit;
+    if (!self->started) {
+        if (!may_start(self))
+            return ENTRAIN_OK;
+        it->provisional = false;
+        self->started = fit->items[0].settled = true;
+        TRY(give(self, 0, clock_fit_segment_end(fit, 0), 0, 0, error));
+    }
     size_t first = 0;
     for (size_t i = 0; i < fit->count; i++)
         if (fit->items[i].settled)
             first = i;
     size_t end = clock_fit_segment_end(fit, first);
-    if (!self->started) {
-        if (is_lone(self, first, end) || horizon_s(self, end) <= 0)
-            return ENTRAIN_OK;
-        self->started = fit->items[first].settled = true;
-        TRY(give(self, first, end, 0, 0, error));
-    }
     while (end < fit->count && !is_lone(self, end, clock_fit_segment_end(fit, end))) {
         jump_place place = jump_find(it->comparer, it->reference, it->device, &fit->items[end]);
         double rate_hz = it->device->rate_hz;
@@ -247,11 +275,13 @@ entrain_status estimator_step(estimator *self, entrain_error *error)
     double visible_s = track_visible_s(it->device);
     if (!causal)
         self->device_s = fmin(self->step_s, visible_s);
+    else if (track_complete(it->device) && visible_s <= view.needs_device_s)
+        self->device_s = visible_s;
     else
-        self->device_s = visible_s - (track_complete(it->device) ? 0 : BLOCK_OVERHANG_S);
+        self->device_s = fmin(visible_s, view.needs_device_s) - BLOCK_OVERHANG_S;
     bool device_over = track_complete(it->device) && self->device_s >= visible_s;
     /* A device that ended before any lock may yet be found in what the reference has to come. */
-    bool awaited = !it->tracking && !track_complete(it->reference) &&
+    bool awaited = !self->started && !track_complete(it->reference) &&
                    self->step_s < visible_s + self->settings.expected_s + self->settings.reach_s;
     self->done = device_over && !awaited;
 
@@ -286,6 +316,9 @@ const char *estimator_excuse(const estimator *self)
     if (reference == SOUND_STEADY || device == SOUND_STEADY)
         return "the sound is a steady tone, which fits at any offset; let both microphones hear "
                "speech or music";
+    if (self->saw_passages)
+        return "only short passages are alike, as in music that repeats, and the sound around them "
+               "differs; check that they were recorded at the same time";
     if (it->saw_ambiguity)
         return "the sound repeats itself, so that several offsets fit; let both microphones hear "
                "speech or music, or narrow the search (options near and search)";
@@ -299,23 +332,29 @@ const char *estimator_excuse(const estimator *self)
            "are the microphones (FILE:N)";
 }
 
-double estimator_rival_s(estimator *self)
+static double find_rival_s(estimator *self)
 {
     follower *it = &self->follower;
     if (it->rival_shift_s == 0 || self->settings.causal || !it->fit.count)
         return it->rival_shift_s;
-    int tried = 0;
+    double own = 0, rivals = 0;
     for (size_t i = 0; i < RIVAL_PROBES; i++) {
         clock_line line = it->fit.items[i * it->fit.count / RIVAL_PROBES].fitted.line;
         time_span span = {line.device_s, line.device_s + SEARCH_SLICE_S / 2.0};
         clock_line rival = {line.device_s, line.offset_s + it->rival_shift_s, line.slope};
         if (span.from_s + rival.offset_s < 0 ||
-            span.to_s + rival.offset_s > track_visible_s(it->reference) ||
-            !search_confirms(it->searcher, line, span))
+            span.to_s + rival.offset_s > track_visible_s(it->reference))
             continue;
-        if (!search_confirms(it->searcher, rival, span))
-            return 0;
-        tried++;
+        own += search_likeness_along(it->searcher, line, span);
+        rivals += search_likeness_along(it->searcher, rival, span);
     }
-    return tried ? it->rival_shift_s : 0;
+    return rivals > AS_ALIKE * own ? it->rival_shift_s : 0;
+}
+
+estimator_doubts estimator_find_doubts(estimator *self)
+{
+    /* A causal run no longer has the sound to judge by. */
+    return (estimator_doubts){
+        find_rival_s(self),
+        self->settings.causal ? 0 : weigh_doubt(self, self->follower.fit.count).at_ends_s};
 }

@@ -23,6 +23,7 @@ typedef entrain_status sync_knot_taker(void *context, const sync_knot *knot, ent
 typedef struct estimator_settings {
     bool causal;
     double lag_s;               /* causal: how old a knot must be */
+    double first_lag_s;         /* and the first, on which most depends */
     double expected_s, reach_s; /* the offsets to search; the reach may be infinite */
     clock_filter filter;
     sync_knot_taker *take_knot;
@@ -54,7 +55,12 @@ entrain_status estimator_step(estimator *self, entrain_error *error);
 /* When it is done and gave no knot: the cause and the fix. */
 const char *estimator_excuse(const estimator *self);
 
-/* When it is done: how far away another offset fits all the sound as well, or 0. */
-double estimator_rival_s(estimator *self);
+typedef struct estimator_doubts {
+    double rival_s;   /* how far away another offset fits all the sound as well; 0: none does */
+    double at_ends_s; /* of sound that does not fit, before the first lock or after the last */
+} estimator_doubts;
+
+/* When it is done and has given knots. */
+estimator_doubts estimator_find_doubts(estimator *self);
 
 #endif

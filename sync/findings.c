@@ -6,7 +6,7 @@
 #include "core/json.h"
 #include "sync/aligner.h"
 
-static const double DOUBTFUL_SHARE = 0.25, DOUBTFUL_S = 0.001;
+static const double DOUBTFUL_SHARE = 0.25, DOUBTFUL_S = 0.001, DOUBTFUL_ENDS_S = 8;
 
 double drift_ppm_of_slope(double slope)
 {
@@ -65,8 +65,10 @@ void findings_report(const findings *self, entrain_node *node)
     free(jumps);
 }
 
-void findings_warn(const findings *self, entrain_node *node, const char *device, double rival_s)
+void findings_warn(const findings *self, entrain_node *node, const char *device,
+                   estimator_doubts doubts)
 {
+    double rival_s = doubts.rival_s;
     if (rival_s != 0)
         entrain_node_warn(node,
                           "the sound repeats exactly, so %s also fits %.1f s %s; if that is the "
@@ -77,6 +79,12 @@ void findings_warn(const findings *self, entrain_node *node, const char *device,
                           "%s shares sound with the reference for only %.0f s of %.0f s, and the "
                           "rest is inferred; listen to check that they are the same take",
                           device, self->locked_s, self->overlap_s);
+    else if (doubts.at_ends_s >= DOUBTFUL_ENDS_S)
+        entrain_node_warn(
+            node,
+            "%.0f s of sound at the start or end of %s does not fit the reference, so a jump there "
+            "would have gone unseen; the clock map's locked column says where",
+            doubts.at_ends_s, device);
     else if (self->worst_uncertainty_s > DOUBTFUL_S)
         entrain_node_warn(node,
                           "far from any shared sound, %s may be off by %.1f ms; the clock map's "

@@ -24,8 +24,8 @@ bool findings_add(findings *self, const sync_knot *knot, double reference_end_s)
 double drift_ppm_of_slope(double slope);
 
 void findings_report(const findings *self, entrain_node *node);
-/* Warns of what is doubtful. `rival_s` is how far away another offset fits as well, or 0. */
-void findings_warn(const findings *self, entrain_node *node, const char *device, double rival_s);
+void findings_warn(const findings *self, entrain_node *node, const char *device,
+                   estimator_doubts doubts);
 void findings_destroy(findings *self);
 
 #endif

@@ -2,11 +2,14 @@
 
 #include <math.h>
 
+#include "sync/doubt.h"
+
 enum { EAGER_SEARCHES = 4, UNEXPLAINED = 4 };
 
 static const double LOST_AFTER_S = 2;
 static const double CAUSAL_SEARCH_EVERY_S = 2, HINDSIGHT_SEARCH_EVERY_S = 4;
 static const double SHORTEST_BLOCK_S = 0.25;
+static const double CLEARLY_MORE_ALIKE = 1.25, MORE_ALIKE_THERE = 1.05, YOUNG_S = 12;
 static const double EXPLAINS = 0.7; /* of an older segment's covariance */
 static const double COVERS_WITHIN_S = 2, APART_S = 0.3;
 
@@ -22,7 +25,7 @@ static bool track_ahead(follower *self, double device_s, bool last)
     if (!track_complete(self->reference))
         limit_s = fmin(limit_s, track_visible_s(self->reference) - BLOCK_OVERHANG_S -
                                     clock_line_offset_s(ahead->state.line, device_s));
-    while (ahead->at_s + (last ? SHORTEST_BLOCK_S : 1) <= limit_s) {
+    while (self->tracking && ahead->at_s + (last ? SHORTEST_BLOCK_S : 1) <= limit_s) {
         measurement found;
         tracker_result result = tracker_step(ahead, self->comparer, limit_s, &found);
         if (result != TRACKER_NOTHING && !clock_fit_add(&self->fit, found))
@@ -38,7 +41,8 @@ static bool track_behind(follower *self, const search_match *match, double limit
 {
     clock_fit *behind = &self->behind;
     tracker *back = &self->ahead;
-    tracker_start(back, match->line, match->peak.polarity, match->span.to_s, -1);
+    tracker_start(back, match->line, match->slope_sigma, match->peak.polarity, match->span.to_s,
+                  -1);
     behind->count = 0;
     size_t older = self->fit.count;
     for (int unexplained = 0;
@@ -100,9 +104,11 @@ static bool adopt(follower *self, const search_match *match, bool confirms)
         if (self->behind.items[i].line.device_s > after_s &&
             !clock_fit_add(&self->fit, self->behind.items[i]))
             return false;
+    double device_s = fmax(match->line.device_s, after_s);
+    clock_line line = {device_s, clock_line_offset_s(match->line, device_s), match->line.slope};
     if (self->fit.count == first)
         return clock_fit_add(&self->fit,
-                             (measurement){.line = match->line,
+                             (measurement){.line = line,
                                            .from_s = match->span.from_s,
                                            .to_s = match->span.to_s,
                                            .sigma_s = (float)match->peak.sigma_s,
@@ -135,20 +141,71 @@ static bool is_heard_already(const follower *self, const search_match *match)
     return match->span.to_s + match->line.offset_s < last->to_s + last->line.offset_s + APART_S;
 }
 
-bool follower_step(follower *self, double step_s, double device_s, bool last)
+static bool agrees(const follower *self, const search_match *match)
 {
-    size_t known = self->fit.count;
-    if (self->tracking && !track_ahead(self, device_s, last))
-        return false;
-    if (self->fit.count > known)
-        self->misses = 0;
-    if (!search_is_due(self, step_s, device_s, last))
-        return true;
+    double device_s = match->line.device_s;
+    return self->tracking &&
+           fabs(match->line.offset_s - clock_line_offset_s(self->ahead.state.line, device_s)) <
+               tracker_reach_s(&self->ahead, device_s);
+}
 
+static bool lock(follower *self, const search_match *match, bool confirms)
+{
+    if (!adopt(self, match, confirms))
+        return false;
+    if (!isnan(match->rival_offset_s))
+        self->rival_shift_s = match->rival_offset_s - match->line.offset_s;
+    tracker_start(&self->ahead, match->line, match->slope_sigma, match->peak.polarity,
+                  match->span.to_s, 1);
+    size_t first = self->fit.count - 1;
+    while (first > 0 && !self->fit.items[first].starts &&
+           self->fit.items[first - 1].from_s >= match->span.from_s)
+        first--;
+    for (; first < self->fit.count; first++)
+        tracker_believe(&self->ahead, &self->fit.items[first]);
+    self->tracking = true;
+    self->misses = 0;
+    return true;
+}
+
+/* Without hindsight a lock may be on a repeat, found before the reference had come to the passage
+ * itself. So a young one is reviewed, and a better one takes its place. */
+static bool review(follower *self, double device_s, bool last)
+{
+    search_request request = {.device = {self->young_from_s, device_s},
+                              .expected = self->ahead.state.line,
+                              .reach_s = self->reach_s,
+                              .both_ways = true,
+                              .last_chance = last};
+    if (self->provisional) {
+        request.device = (time_span){0, track_visible_s(self->device) - BLOCK_OVERHANG_S};
+        request.expected = (clock_line){.offset_s = self->expected_s};
+    }
+    search_match match;
+    if (search_run(self->searcher, &request, &match) != SEARCH_FOUND || agrees(self, &match))
+        return true;
+    double to_beat =
+        self->provisional
+            ? CLEARLY_MORE_ALIKE * doubt_likeness(&self->fit)
+            : MORE_ALIKE_THERE *
+                  search_likeness_along(self->searcher, self->ahead.state.line, match.span);
+    if (search_likeness(&match) < to_beat || (!self->provisional && to_beat == 0))
+        return true;
+    clock_fit *fit = &self->fit;
+    while (fit->count && fit->items[fit->count - 1].line.device_s > request.device.from_s &&
+           !fit->items[fit->count - 1].settled)
+        fit->count--;
+    self->rival_shift_s = 0;
+    return lock(self, &match, false);
+}
+
+static bool seek(follower *self, double step_s, double device_s, bool last)
+{
     search_request request = {.device = {last_heard_s(self), device_s},
                               .expected = {.offset_s = self->expected_s},
                               .reach_s = self->reach_s,
-                              .both_ways = self->causal};
+                              .both_ways = self->causal,
+                              .last_chance = last};
     if (self->tracking) {
         request.expected = self->ahead.state.line;
         request.expected_within_s = tracker_reach_s(&self->ahead, device_s);
@@ -161,15 +218,26 @@ bool follower_step(follower *self, double step_s, double device_s, bool last)
     self->saw_ambiguity |= result == SEARCH_AMBIGUOUS;
     if (result != SEARCH_FOUND || (self->causal && is_heard_already(self, &match)))
         return true;
+    bool confirms = agrees(self, &match);
+    if (!confirms) {
+        self->young_from_s = last_heard_s(self);
+        self->young_until_s = self->causal ? step_s + YOUNG_S : 0;
+    }
+    return lock(self, &match, confirms);
+}
 
-    double moved_s =
-        match.line.offset_s - clock_line_offset_s(request.expected, match.line.device_s);
-    if (!adopt(self, &match, fabs(moved_s) < request.expected_within_s))
+bool follower_step(follower *self, double step_s, double device_s, bool last)
+{
+    size_t known = self->fit.count;
+    if (!track_ahead(self, device_s, last))
         return false;
-    if (!isnan(match.rival_offset_s))
-        self->rival_shift_s = match.rival_offset_s - match.line.offset_s;
-    tracker_start(&self->ahead, match.line, match.peak.polarity, match.span.to_s, 1);
-    self->tracking = true;
-    self->misses = 0;
-    return true;
+    if (self->fit.count > known)
+        self->misses = 0;
+    bool young = self->provisional || step_s < self->young_until_s;
+    bool turn = last || step_s < YOUNG_S || fmod(step_s, CAUSAL_SEARCH_EVERY_S) == 0;
+    if (self->tracking && young && turn && !review(self, device_s, last))
+        return false;
+    if (search_is_due(self, step_s, device_s, last) && !seek(self, step_s, device_s, last))
+        return false;
+    return track_ahead(self, device_s, last); /* a new lock may have some way to catch up */
 }

@@ -13,11 +13,14 @@ typedef struct follower {
     search *searcher;
     bool causal;
     double expected_s, reach_s;
+    bool provisional; /* causal, and no knot has been given out yet */
     clock_fit fit;
 
     bool tracking, saw_ambiguity;
     tracker ahead;
     clock_fit behind;     /* measurements on the way back, newest first */
+    double young_from_s;  /* on the device: where the newest lock may have begun */
+    double young_until_s; /* the step until which it is reviewed */
     double searched_s;    /* the step of the last search */
     int misses;           /* searches in a row */
     double rival_shift_s; /* from the last lock to an offset that fitted as well; 0: none */

@@ -15,9 +15,12 @@ enum {
 };
 
 static const double GREATEST_DRIFT = 1300e-6;
-static const double LEAST_STRENGTH = 7.5; /* chance reaches about 6 over all lags and drifts */
+/* A drift further than this from the expected one must fit clearly better. */
+static const double USUAL_DRIFT = 120e-6, CLEARLY_BETTER = 1.15;
+/* Chance reaches about 5.5 over all lags, and 6 over all drifts as well. */
+static const double LEAST_STRENGTH = 6.5, LEAST_STRENGTH_AT_ANY_DRIFT = 7.5;
 static const double GREATEST_ECHO = 0.8;
-static const double TIE = 0.8, DEAD_HEAT = 0.9;
+static const double TIE = 0.8, DEAD_HEAT = 0.96;
 static const double SAME_OFFSET_S = 0.02;
 static const double SHORTEST_LOOP_S = 8; /* below this, being nearer is no reason to choose */
 static const double FAVOURED_WITHIN_S = 10;
@@ -29,6 +32,7 @@ struct search {
     fingerprint *reference_print, *device_print;
     lag_curve pieces[MOST_PIECES];
     int piece_count, ties;
+    double tie_leader_s;
 };
 
 search *search_create(track *reference, track *device, covariance *comparer)
@@ -61,13 +65,22 @@ sound_kind search_sound_kind(const search *self, bool of_reference)
     return fingerprint_sound_kind(of_reference ? self->reference_print : self->device_print);
 }
 
+static double from_middle_s(const search *self, int piece)
+{
+    return (piece - (self->piece_count - 1) / 2.0) / PIECES_A_BLOCK;
+}
+
+static const float *slid(const search *self, int piece, double slope)
+{
+    return self->pieces[piece].at + lround(slope * from_middle_s(self, piece) * LAG_RATE);
+}
+
 /* Adds the pieces up as if the drift were greater by `slope`, and returns the highest magnitude. */
 VECTORISED static float add_along(const search *self, double slope, lag_curve *restrict sum)
 {
     memset(sum, 0, sizeof *sum);
     for (int piece = 0; piece < self->piece_count; piece++) {
-        double from_middle_s = (piece - (self->piece_count - 1) / 2.0) / PIECES_A_BLOCK;
-        const float *curve = self->pieces[piece].at + lround(slope * from_middle_s * LAG_RATE);
+        const float *curve = slid(self, piece, slope);
         for (int i = LAG_MARGIN; i < LAG_MARGIN + 2 * LAG_REACH; i++)
             sum->at[i] += curve[i];
     }
@@ -83,6 +96,39 @@ VECTORISED static float add_along(const search *self, double slope, lag_curve *r
     return magnitude;
 }
 
+/* What to add to the slope that the pieces were made with. */
+static double find_drift(const search *self, double guess)
+{
+    lag_curve sum;
+    double step = 2.0 * PIECES_A_BLOCK / (self->piece_count * LAG_RATE), best = 0, highest = 0;
+    for (int i = 0; abs(i) * step<GREATEST_DRIFT; i = i> 0 ? -i : 1 - i) {
+        double slope = i * step;
+        if (fabs(guess + slope) >= GREATEST_DRIFT)
+            continue;
+        double height =
+            add_along(self, slope, &sum) / (fabs(slope) > USUAL_DRIFT ? CLEARLY_BETTER : 1);
+        if (height > highest) {
+            highest = height;
+            best = slope;
+        }
+    }
+    return best;
+}
+
+/* Where in time the peak's height comes from, and how widely that is spread. */
+static double weigh_evidence(const search *self, double slope, lag_peak peak, double *spread_s)
+{
+    double total = 1e-30, sum = 0, squares = 0;
+    for (int piece = 0; piece < self->piece_count; piece++) {
+        double share = pow(fmax(0, (float)peak.polarity * slid(self, piece, slope)[peak.index]), 2);
+        total += share;
+        sum += share * from_middle_s(self, piece);
+        squares += share * pow(from_middle_s(self, piece), 2);
+    }
+    *spread_s = sqrt(fmax(0, squares / total - pow(sum / total, 2)));
+    return sum / total;
+}
+
 /* The best line within 32 ms of a guess, at any drift. */
 static search_match probe(search *self, clock_line guess, time_span span, int polarity)
 {
@@ -96,16 +142,7 @@ static search_match probe(search *self, clock_line guess, time_span span, int po
                          &self->pieces[piece]);
     }
     lag_curve sum;
-    double step = 2 / (length_s * LAG_RATE), best_slope = 0;
-    float highest = add_along(self, 0, &sum);
-    for (int i = -(int)(GREATEST_DRIFT / step); i * step < GREATEST_DRIFT; i++) {
-        float height =
-            fabs(guess.slope + i * step) < GREATEST_DRIFT ? add_along(self, i * step, &sum) : 0;
-        if (height > highest) {
-            highest = height;
-            best_slope = i * step;
-        }
-    }
+    double best_slope = find_drift(self, guess.slope);
     add_along(self, best_slope, &sum);
     /* In a narrow band the next lobe, which is upside down, is nearly as high. */
     lag_peak peak = lag_curve_peak(&sum, INFINITY, polarity);
@@ -114,18 +151,30 @@ static search_match probe(search *self, clock_line guess, time_span span, int po
     double middle_s = span.from_s + self->piece_count / (2.0 * PIECES_A_BLOCK);
     clock_line line = {middle_s, clock_line_offset_s(guess, middle_s) + peak.lag_s,
                        guess.slope + best_slope};
-    return (search_match){line, span, peak, NAN};
+    double spread_s, centre_s = middle_s + weigh_evidence(self, best_slope, peak, &spread_s);
+    return (search_match){{centre_s, clock_line_offset_s(line, centre_s), line.slope},
+                          fmin(GREATEST_DRIFT, 2.0 / LAG_RATE / (spread_s + 1e-3)),
+                          span,
+                          peak,
+                          NAN};
 }
 
-static bool convinces(const search_match *match)
+static bool convinces(const search_match *match, double expected_slope)
 {
-    return match->peak.strength >= LEAST_STRENGTH && match->peak.echo < GREATEST_ECHO;
+    bool usual = fabs(match->line.slope - expected_slope) <= USUAL_DRIFT;
+    return match->peak.strength >= (usual ? LEAST_STRENGTH : LEAST_STRENGTH_AT_ANY_DRIFT) &&
+           match->peak.echo < GREATEST_ECHO;
 }
 
-bool search_confirms(search *self, clock_line line, time_span span)
+double search_likeness(const search_match *match)
+{
+    return match->peak.height / (match->span.to_s - match->span.from_s);
+}
+
+double search_likeness_along(search *self, clock_line line, time_span span)
 {
     search_match match = probe(self, line, span, 0);
-    return convinces(&match);
+    return convinces(&match, line.slope) ? search_likeness(&match) : 0;
 }
 
 /* Tries an offset on the newest slice that both tracks hold. */
@@ -143,9 +192,9 @@ static bool try_offset(search *self, const search_request *request, double offse
         return false;
     clock_line guess = {(span.from_s + span.to_s) / 2, offset_s, request->expected.slope};
     *match = probe(self, guess, span, request->polarity);
-    if (match->peak.strength > 0.7 * LEAST_STRENGTH) /* it is sharper from close by */
+    if (match->peak.strength > 0.8 * LEAST_STRENGTH) /* it is sharper from close by */
         *match = probe(self, match->line, span, request->polarity);
-    return convinces(match);
+    return convinces(match, guess.slope);
 }
 
 static size_t name_candidates(search *self, const search_request *request, double expected_s,
@@ -153,12 +202,15 @@ static size_t name_candidates(search *self, const search_request *request, doubl
 {
     time_span device = request->device, slice = device;
     slice.from_s = fmax(device.from_s, device.to_s - SEARCH_SLICE_S);
-    device.from_s = fmax(device.from_s, slice.from_s - (request->both_ways ? request->reach_s : 0));
+    double oldest_s =
+        request->both_ways ? device.to_s - SEARCH_SLICE_S - request->reach_s : slice.from_s;
+    device.from_s = fmax(device.from_s, oldest_s);
     double reference_end_s = track_visible_s(self->reference);
     time_span reference = {slice.from_s + expected_s - request->reach_s,
                            fmin(reference_end_s, slice.to_s + expected_s + request->reach_s)};
-    fingerprint_prepare(self->device_print, device);
-    fingerprint_prepare(self->reference_print, reference);
+    fingerprint_prepare(self->device_print, (time_span){oldest_s, device.to_s});
+    fingerprint_prepare(self->reference_print,
+                        (time_span){reference.from_s - 2 * SEARCH_SLICE_S, reference.to_s});
 
     fingerprint_vote votes[2 * CANDIDATES] = {{0}};
     time_span favoured = {expected_s - FAVOURED_WITHIN_S, expected_s + FAVOURED_WITHIN_S};
@@ -181,38 +233,41 @@ static size_t name_candidates(search *self, const search_request *request, doubl
     return count;
 }
 
-static double likeness(const search_match *match)
-{
-    return match->peak.height / (match->span.to_s - match->span.from_s);
-}
-
 static double apart_s(const search_match *a, const search_match *b)
 {
     return fabs(a->line.offset_s - b->line.offset_s);
 }
 
 static search_result choose(search *self, const search_match *matches, size_t count,
-                            double expected_s, search_match *chosen)
+                            double expected_s, bool last_chance, search_match *chosen)
 {
     const search_match *best = matches, *nearest = NULL, *rival = NULL;
     for (const search_match *match = matches; match < matches + count; match++)
-        if (likeness(match) > likeness(best))
+        if (search_likeness(match) > search_likeness(best))
             best = match;
     for (const search_match *match = matches; match < matches + count; match++)
-        if (likeness(match) >= DEAD_HEAT * likeness(best) &&
+        if (search_likeness(match) >= DEAD_HEAT * search_likeness(best) &&
             (!nearest ||
              fabs(match->line.offset_s - expected_s) < fabs(nearest->line.offset_s - expected_s)))
             nearest = match;
     if (!nearest)
         return SEARCH_NOTHING;
-    for (const search_match *match = matches; match < matches + count; match++)
-        if (likeness(match) >= TIE * likeness(best) && apart_s(match, nearest) > SAME_OFFSET_S &&
+    bool tied = false;
+    for (const search_match *match = matches; match < matches + count; match++) {
+        if (apart_s(match, nearest) <= SAME_OFFSET_S)
+            continue;
+        tied |= search_likeness(match) >= TIE * search_likeness(best);
+        if (search_likeness(match) >= DEAD_HEAT * search_likeness(best) &&
             (!rival || apart_s(match, nearest) < apart_s(rival, nearest)))
             rival = match;
-    /* Later sound usually settles a tie. */
-    if (rival && (++self->ties < PATIENCE || apart_s(rival, nearest) < SHORTEST_LOOP_S))
+    }
+    /* Later sound usually settles a tie; if not, the same offset must lead each time. */
+    self->ties =
+        fabs(nearest->line.offset_s - self->tie_leader_s) < SAME_OFFSET_S ? self->ties + 1 : 1;
+    self->tie_leader_s = nearest->line.offset_s;
+    if ((tied && self->ties < PATIENCE && !last_chance) ||
+        (rival && apart_s(rival, nearest) < SHORTEST_LOOP_S))
         return SEARCH_AMBIGUOUS;
-    self->ties = 0;
     *chosen = *nearest;
     chosen->rival_offset_s = rival ? rival->line.offset_s : NAN;
     return SEARCH_FOUND;
@@ -233,5 +288,5 @@ search_result search_run(search *self, const search_request *request, search_mat
     size_t candidates = name_candidates(self, request, expected_s, offsets);
     for (size_t i = 0; i < candidates; i++)
         count += try_offset(self, request, offsets[i], &matches[count]);
-    return choose(self, matches, count, expected_s, match);
+    return choose(self, matches, count, expected_s, request->last_chance, match);
 }

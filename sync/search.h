@@ -7,21 +7,23 @@
 #include "sync/covariance.h"
 #include "sync/fingerprint.h"
 
-enum { SEARCH_SLICE_S = 6 };
+enum { SEARCH_SLICE_S = FINGERPRINT_LONGEST_SLICE_S };
 
 typedef struct search_request {
     time_span device;         /* the newest slice of this is looked for */
     clock_line expected;      /* offsets are tried within `reach_s` of it */
-    double expected_within_s; /* a match this near confirms a lock; 0: there has been none */
+    double expected_within_s; /* a match this near is taken without looking further */
     double reach_s;
     int polarity; /* 0: unknown */
     /* The reference may not have come as far as the device, so its own newest slice is looked for
      * in the device's past as well. */
     bool both_ways;
+    bool last_chance; /* no later sound will come to settle a tie */
 } search_request;
 
 typedef struct search_match {
-    clock_line line;
+    clock_line line; /* given at the middle of its evidence */
+    double slope_sigma;
     time_span span; /* on the device's clock */
     lag_peak peak;
     double rival_offset_s; /* another offset that fits as well, or NAN */
@@ -38,8 +40,11 @@ void search_destroy(search *self);
 /* Requests must move forward in time. */
 search_result search_run(search *self, const search_request *request, search_match *match);
 
-/* Whether a stretch of the device fits a line, give or take its drift. */
-bool search_confirms(search *self, clock_line line, time_span span);
+/* How alike the microphones are, from 0 to 1. */
+double search_likeness(const search_match *match);
+
+/* The likeness of a stretch of the device along a line; 0 if it does not fit at all. */
+double search_likeness_along(search *self, clock_line line, time_span span);
 
 sound_kind search_sound_kind(const search *self, bool of_reference);
 

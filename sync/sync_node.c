@@ -8,12 +8,14 @@
 #include "sync/estimator.h"
 #include "sync/findings.h"
 
+enum { STEPS_A_TURN = 16 }; /* so that the run can be interrupted */
+
 static const double SOUND_M_PER_S = 343;
 static const double LOWEST_RATE_HZ = 1000;
 static const double CAUSAL_REACH_S = 60;
-/* Of `delay`, one second goes on the step and one on waiting for a whole second's knot. */
-static const double STEP_ALLOWANCE_S = 2;
-static const double LIVE_PATIENCE_S = 2; /* for a device that has fallen behind */
+/* Output may be `delay` late. A step takes up to STEP_S of that; once there is a lock, a knot waits
+ * for its whole second, and a device that has fallen behind is waited for. */
+static const double STEP_S = 1.5, KNOT_S = 1.5, PATIENCE_S = 2;
 
 static const char *const STATE_NAMES[] = {"searching", "locked", "coasting"};
 
@@ -143,7 +145,8 @@ static entrain_status start(entrain_node *node, entrain_error *error)
     }
     double reach_s = entrain_option_number(node, "search");
     estimator_settings settings = {.causal = self->causal,
-                                   .lag_s = self->delay_s - STEP_ALLOWANCE_S,
+                                   .lag_s = self->delay_s - STEP_S - KNOT_S - PATIENCE_S,
+                                   .first_lag_s = self->delay_s - STEP_S - 1,
                                    .expected_s = entrain_option_number(node, "near"),
                                    .reach_s = !isnan(reach_s) ? reach_s
                                               : self->causal  ? CAUSAL_REACH_S
@@ -209,7 +212,7 @@ static entrain_status pass_at_fixed_offset(sync_job *self, entrain_error *error)
     entrain_input_read(self->reference_input, NULL,
                        (size_t)entrain_input_available(self->reference_input), NULL);
     if (self->live)
-        retimer_give_up_until(self->aligner.timer, reference_now_s(self) - self->delay_s);
+        retimer_give_up_until(self->aligner.timer, reference_now_s(self) - self->delay_s + STEP_S);
     TRY(aligner_write(&self->aligner, &wrote, error));
     if (!wrote) {
         TRY(aligner_read(&self->aligner, &frames, &lost, error));
@@ -223,7 +226,7 @@ static entrain_status process(entrain_node *node, entrain_error *error)
     sync_job *self = entrain_node_state(node);
     if (!self->estimator)
         return pass_at_fixed_offset(self, error);
-    for (;;) {
+    for (int steps = 0; steps < STEPS_A_TURN; steps++) {
         bool wrote;
         TRY(aligner_write(&self->aligner, &wrote, error));
         estimator_view view = estimator_look(self->estimator);
@@ -234,8 +237,7 @@ static entrain_status process(entrain_node *node, entrain_error *error)
             return ENTRAIN_OK;
         }
         TRY(feed(self, &view, error));
-        bool overdue =
-            self->live && reference_now_s(self) > view.needs_reference_s + LIVE_PATIENCE_S;
+        bool overdue = self->live && reference_now_s(self) > view.needs_reference_s + PATIENCE_S;
         if (!track_reaches(self->reference, view.needs_reference_s) ||
             !(track_reaches(self->device, view.needs_device_s) || overdue))
             return ENTRAIN_OK;
@@ -245,10 +247,14 @@ static entrain_status process(entrain_node *node, entrain_error *error)
             retimer_end_knots(self->aligner.timer);
         } else if (self->causal) {
             tell_state(self, &view);
-            retimer_give_up_until(self->aligner.timer, view.step_s - self->delay_s + 0.5);
+            bool hurried = overdue || self->findings.knot_count;
+            retimer_give_up_until(self->aligner.timer, view.step_s - self->delay_s + STEP_S +
+                                                           (hurried ? PATIENCE_S : 0));
             retimer_forget(self->aligner.timer, view.device_kept_s);
         }
     }
+    entrain_node_wake(node);
+    return ENTRAIN_OK;
 }
 
 static void give_up(sync_job *self)
@@ -270,6 +276,8 @@ static entrain_status finish(entrain_node *node, entrain_error *error)
 {
     sync_job *self = entrain_node_state(node);
     const entrain_stream_info *device = self->aligner.info;
+    while (self->estimator && !estimator_look(self->estimator).done)
+        TRY(process(node, error));
     double frames = (double)entrain_input_position(self->aligner.input);
     entrain_node_report_number(node, "duration_s", frames / device->rate_hz);
     if (!self->estimator) {
@@ -284,7 +292,8 @@ static entrain_status finish(entrain_node *node, entrain_error *error)
     } else {
         findings_report(&self->findings, node);
         if (!entrain_option_flag(node, "trial"))
-            findings_warn(&self->findings, node, device->name, estimator_rival_s(self->estimator));
+            findings_warn(&self->findings, node, device->name,
+                          estimator_find_doubts(self->estimator));
     }
     entrain_node_report_json(node, "aligned", "true");
     entrain_node_report_text(node, "mode",
@@ -334,11 +343,11 @@ const entrain_node_type sync_node = {
              .help = "Decide as a live run would, without hindsight"},
             {.name = "delay",
              .type = ENTRAIN_NUMBER,
-             .preset = "7",
-             .min = 3,
+             .preset = "10",
+             .min = 6,
              .max = 20,
              .unit = "s",
-             .help = "How late causal output may be; longer places jumps better"},
+             .help = "The most that causal output is late; once locked, it is 3 to 5 s less"},
             {.name = "near",
              .type = ENTRAIN_NUMBER,
              .preset = "0",

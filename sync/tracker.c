@@ -4,7 +4,7 @@
 #include <string.h>
 
 static const double WANDER = 2e-6; /* generous: the fit decides how much there really was */
-static const double START_SIGMA_S = 100e-6, START_SLOPE_SIGMA = 100e-6;
+static const double START_SIGMA_S = 100e-6, SWAY_SIGMA = 100e-6;
 static const double LEAST_REACH_S = 1e-3;
 static const double LEAST_STRENGTH = 5, LEAST_STRENGTH_WHEN_WIDE = 6, WIDE_S = 3e-3;
 static const double GREATEST_OTHER_PEAK = 1.5; /* beyond it, this one is only its side lobe */
@@ -12,10 +12,10 @@ static const double GREATEST_ECHO = 0.9;
 static const double LEAST_SIGMA_S = 1e-6;
 static const double SURPRISING = 4, LEAST_SURPRISE_S = 30e-6;
 
-void tracker_start(tracker *self, clock_line line, int polarity, double at_s, int direction)
+void tracker_start(tracker *self, clock_line line, double slope_sigma, int polarity, double at_s,
+                   int direction)
 {
-    self->state = (clock_state){line, START_SIGMA_S * START_SIGMA_S, 0,
-                                START_SLOPE_SIGMA * START_SLOPE_SIGMA};
+    self->state = (clock_state){line, START_SIGMA_S * START_SIGMA_S, 0, slope_sigma * slope_sigma};
     self->polarity = polarity;
     self->direction = direction;
     self->at_s = at_s;
@@ -77,7 +77,7 @@ static bool measure(tracker *self, measurement *found)
     return false;
 }
 
-static void believe(tracker *self, const measurement *found)
+void tracker_believe(tracker *self, const measurement *found)
 {
     self->state = clock_state_at(self->state, found->line.device_s, WANDER);
     clock_state_update(&self->state, found->line.offset_s, found->sigma_s);
@@ -91,7 +91,7 @@ static tracker_result weigh(tracker *self, const measurement *found)
     if (fabs(found->line.offset_s - guess.line.offset_s) <
         SURPRISING * sigma_s + LEAST_SURPRISE_S) {
         self->surprise_count = 0;
-        believe(self, found);
+        tracker_believe(self, found);
         return TRACKER_MEASURED;
     }
     self->surprises[self->surprise_count++] = *found;
@@ -99,9 +99,9 @@ static tracker_result weigh(tracker *self, const measurement *found)
         return TRACKER_MEASURED;
     self->surprise_count = 0;
     self->state.offset_variance += LEAST_REACH_S * LEAST_REACH_S;
-    self->state.slope_variance += START_SLOPE_SIGMA * START_SLOPE_SIGMA;
+    self->state.slope_variance += SWAY_SIGMA * SWAY_SIGMA;
     for (int i = 0; i < TRACKER_SURPRISES; i++)
-        believe(self, &self->surprises[i]);
+        tracker_believe(self, &self->surprises[i]);
     return TRACKER_STEPPED;
 }
 

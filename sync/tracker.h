@@ -30,7 +30,11 @@ typedef enum tracker_result {
 } tracker_result;
 
 /* Starts from a line that is good to a fraction of a millisecond. */
-void tracker_start(tracker *self, clock_line line, int polarity, double at_s, int direction);
+void tracker_start(tracker *self, clock_line line, double slope_sigma, int polarity, double at_s,
+                   int direction);
+
+/* Takes in a measurement that was made some other way. */
+void tracker_believe(tracker *self, const measurement *found);
 
 /* Looks at the next second, but not past `limit_s`. */
 tracker_result tracker_step(tracker *self, covariance *comparer, double limit_s,
