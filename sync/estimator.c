@@ -67,8 +67,10 @@ estimator_view estimator_look(const estimator *self)
     estimator_view view = {self->step_s, SYNC_SEARCHING, NAN, NAN,
                            INFINITY,     INFINITY,       0,   self->done};
     double offset_s = self->settings.expected_s;
-    if (it->tracking && it->fit.count) {
-        offset_s = view.offset_s = clock_line_offset_s(it->ahead.state.line, self->device_s);
+    if (it->tracking)
+        offset_s = clock_line_offset_s(it->ahead.state.line, self->device_s);
+    if (self->started) { /* until then, a lock is only a guess */
+        view.offset_s = offset_s;
         view.slope = it->ahead.state.line.slope;
         double unheard_s = self->step_s - offset_s - it->fit.items[it->fit.count - 1].to_s;
         view.state = unheard_s < COASTING_AFTER_S ? SYNC_LOCKED : SYNC_COASTING;
@@ -321,13 +323,13 @@ const char *estimator_excuse(const estimator *self)
                "differs; check that they were recorded at the same time";
     if (it->saw_ambiguity)
         return "the sound repeats itself, so that several offsets fit; let both microphones hear "
-               "speech or music, or narrow the search (options near and search)";
+               "speech or music, or narrow the search (options near_s and search_s)";
     if (self->saw_lone_sound)
         return "only one short sound fits, which may be chance; let both microphones hear a few "
                "seconds of speech or music";
     if (isfinite(self->settings.reach_s))
         return "they share no sound within the search; check that the channels are microphones in "
-               "one room, or widen it with --set sync.search=SECONDS";
+               "one room, or widen it with --set sync.search_s=SECONDS";
     return "they share no sound; check that they were recorded together, and that the channels "
            "are the microphones (FILE:N)";
 }

@@ -72,7 +72,7 @@ void findings_warn(const findings *self, entrain_node *node, const char *device,
     if (rival_s != 0)
         entrain_node_warn(node,
                           "the sound repeats exactly, so %s also fits %.1f s %s; if that is the "
-                          "right place, give its offset with --set sync.near=SECONDS",
+                          "right place, give its offset with --set sync.near_s=SECONDS",
                           device, fabs(rival_s), rival_s > 0 ? "later" : "earlier");
     if (self->locked_s < DOUBTFUL_SHARE * self->overlap_s)
         entrain_node_warn(node,

@@ -71,10 +71,10 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
                         reference->clock, error));
     const entrain_stream_info *device = self->aligner.info;
     TRY(fields_find(device, entrain_option_text(node, "mic"), &self->mic, error));
-    self->fixed_s = entrain_option_number(node, "offset");
-    self->delay_s = entrain_option_number(node, "delay");
-    self->travel_s = (entrain_option_number(node, "reference_distance") -
-                      entrain_option_number(node, "device_distance")) /
+    self->fixed_s = entrain_option_number(node, "offset_s");
+    self->delay_s = entrain_option_number(node, "delay_s");
+    self->travel_s = (entrain_option_number(node, "reference_distance_m") -
+                      entrain_option_number(node, "device_distance_m")) /
                      SOUND_M_PER_S;
     const entrain_stream_info *slower = device->rate_hz < reference->rate_hz ? device : reference;
     if (isnan(self->fixed_s) && slower->rate_hz < LOWEST_RATE_HZ)
@@ -143,11 +143,11 @@ static entrain_status start(entrain_node *node, entrain_error *error)
         retimer_end_knots(self->aligner.timer);
         return ENTRAIN_OK;
     }
-    double reach_s = entrain_option_number(node, "search");
+    double reach_s = entrain_option_number(node, "search_s");
     estimator_settings settings = {.causal = self->causal,
                                    .lag_s = self->delay_s - STEP_S - KNOT_S - PATIENCE_S,
                                    .first_lag_s = self->delay_s - STEP_S - 1,
-                                   .expected_s = entrain_option_number(node, "near"),
+                                   .expected_s = entrain_option_number(node, "near_s"),
                                    .reach_s = !isnan(reach_s) ? reach_s
                                               : self->causal  ? CAUSAL_REACH_S
                                                               : INFINITY,
@@ -341,21 +341,21 @@ const entrain_node_type sync_node = {
              .type = ENTRAIN_BOOLEAN,
              .preset = "false",
              .help = "Decide as a live run would, without hindsight"},
-            {.name = "delay",
+            {.name = "delay_s",
              .type = ENTRAIN_NUMBER,
              .preset = "10",
              .min = 6,
              .max = 20,
              .unit = "s",
              .help = "The most that causal output is late; once locked, it is 3 to 5 s less"},
-            {.name = "near",
+            {.name = "near_s",
              .type = ENTRAIN_NUMBER,
              .preset = "0",
              .min = -1e6,
              .max = 1e6,
              .unit = "s",
              .help = "The offset to expect: the reference's time at the device's first sample"},
-            {.name = "search",
+            {.name = "search_s",
              .type = ENTRAIN_NUMBER,
              .min = 0.05,
              .max = 1e6,
@@ -369,21 +369,21 @@ const entrain_node_type sync_node = {
              .help =
                  "Smooth the measurements after dropping outliers; smooth them all; or keep each"},
             ALIGNER_OPTIONS,
-            {.name = "reference_distance",
+            {.name = "reference_distance_m",
              .type = ENTRAIN_NUMBER,
              .preset = "0",
              .min = 0,
              .max = 1000,
              .unit = "m",
              .help = "From the sound's source to the reference's microphone"},
-            {.name = "device_distance",
+            {.name = "device_distance_m",
              .type = ENTRAIN_NUMBER,
              .preset = "0",
              .min = 0,
              .max = 1000,
              .unit = "m",
              .help = "From the sound's source to the device's microphone"},
-            {.name = "offset",
+            {.name = "offset_s",
              .type = ENTRAIN_NUMBER,
              .min = -1e6,
              .max = 1e6,

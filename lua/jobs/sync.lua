@@ -90,7 +90,7 @@ The microphone is channel 1; FILE:N picks another. A sensor table (CSV or TSV) t
 after its recording comes out re-timed: entrain sync desk.wav phone.m4a phone.csv --out aligned
 
 Sound takes 2.9 ms a metre, and that is part of the offset found. To take it out, give the
-distances from the source: --set sync.reference_distance=0.3 --set sync.device_distance=2
+distances from the source: --set sync.reference_distance_m=0.3 --set sync.device_distance_m=2
 For one device only, write NAME_sync in place of sync. See also: entrain nodes sync]],
     operands = { min = 2 },
     flags = {
