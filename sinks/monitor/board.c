@@ -12,6 +12,7 @@ typedef struct board_note {
     struct board_note *next_in_topic;
     uint64_t number;
     double pinned_s;
+    bool urgent;
     size_t size;
     char text[];
 } board_note;
@@ -72,7 +73,7 @@ void board_pin(notice_board *self, board_topic *topic, message *content)
     message_clear(content);
     if (!note)
         return;
-    *note = (board_note){.pinned_s = monotonic_s(), .size = size};
+    *note = (board_note){.pinned_s = monotonic_s(), .urgent = topic->urgent, .size = size};
     memcpy(note->text, content->text, size);
 
     pthread_mutex_lock(&self->lock);
@@ -104,10 +105,14 @@ void board_collect(notice_board *self, uint64_t *cursor, size_t most_bytes, doub
     for (const board_note *note = self->newest; note && note->number > *cursor;
          note = note->earlier)
         first = note;
-    for (const board_note *note = first; note && batch->size <= most_bytes; note = note->later) {
+    for (const board_note *note = first; note; note = note->later) {
+        bool fits = batch->size <= most_bytes;
+        if (!fits && !note->urgent)
+            continue;
         message_add(batch, note == first ? "" : ",");
         message_append(batch, note->text, note->size);
-        *cursor = note->number;
+        if (fits)
+            *cursor = note->number;
     }
     pthread_mutex_unlock(&self->lock);
     message_add(batch, "]");

@@ -17,6 +17,7 @@ typedef struct notice_board notice_board;
 typedef struct board_topic {
     double keep_s;
     size_t most_bytes;
+    bool urgent;  /* what is pinned now also jumps the queue of a reader that has fallen behind */
     size_t bytes; /* this and the rest are the board's */
     struct board_note *oldest, *newest;
 } board_topic;
@@ -30,7 +31,8 @@ void board_destroy(notice_board *self);
 void board_pin(notice_board *self, board_topic *topic, message *content);
 
 /* Replaces `batch` with a JSON array of the messages after `cursor`, oldest first, and moves the
- * cursor on. It stops once `most_bytes` are exceeded, and waits up to `wait_s` for the first. */
+ * cursor on. Past `most_bytes` it adds only urgent ones, which will come again in their turn. It
+ * waits up to `wait_s` for the first. */
 void board_collect(notice_board *self, uint64_t *cursor, size_t most_bytes, double wait_s,
                    message *batch);
 

@@ -5,7 +5,7 @@
 
 #include "core/fail.h"
 
-enum { BLOCK_FRAMES = 1024 };
+enum { BLOCK_FRAMES = 1024, CLUSTER_COLUMN = 1 };
 
 static bool has_role(const feed *self, const char *role)
 {
@@ -33,8 +33,10 @@ entrain_status feed_open(feed *self, notice_board *board, size_t stream, entrain
         self->map = live_map_create(board, stream, input, error);
         return self->map ? ENTRAIN_OK : error->status;
     }
-    if (has_role(self, "centroids") || has_role(self, "phonation_centroids")) {
-        self->clusters = snapshot_create(info);
+    if ((has_role(self, "centroids") || has_role(self, "phonation_centroids")) &&
+        entrain_field_index(info, "cluster") == CLUSTER_COLUMN &&
+        info->field_count > CLUSTER_COLUMN + 1) {
+        self->clusters = calloc(1, sizeof *self->clusters);
         return self->clusters ? ENTRAIN_OK : fail_memory(error);
     }
     return ENTRAIN_OK;
@@ -46,7 +48,7 @@ void feed_close(feed *self)
     scope_destroy(self->scope);
     free(self->block);
     live_map_destroy(self->map);
-    snapshot_destroy(self->clusters);
+    free(self->clusters);
 }
 
 static void read_signal(feed *self, double wall_s)
@@ -64,6 +66,17 @@ static void read_signal(feed *self, double wall_s)
         self->in_gap = gap;
     }
     self->time_s = (double)entrain_input_position(self->input) / self->info->rate_hz;
+}
+
+static void take_centroid(feed_clusters *self, const entrain_input *input, const entrain_value *row)
+{
+    double number = row[CLUSTER_COLUMN].number;
+    if (number == 1)
+        self->count = self->last_number;
+    self->last_number = number;
+    cluster_file_take_row(&self->filling, input, row);
+    if (number == self->count)
+        self->whole = self->filling;
 }
 
 static int text_column(const entrain_stream_info *info, const char *name)
@@ -86,7 +99,7 @@ static entrain_status read_records(feed *self, double wall_s, feed_marker_listen
         if (self->map)
             TRY(live_map_add(self->map, row, error));
         if (self->clusters)
-            snapshot_add(self->clusters, row);
+            take_centroid(self->clusters, self->input, row);
         if (text >= 0)
             listener(row[kind].text, row[text].text, context);
     }

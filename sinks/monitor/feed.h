@@ -3,23 +3,29 @@
 #ifndef SINKS_MONITOR_FEED_H
 #define SINKS_MONITOR_FEED_H
 
+#include "core/formats/cluster_file.h"
 #include "sinks/monitor/live_map.h"
 #include "sinks/monitor/row_topic.h"
 #include "sinks/monitor/scope.h"
-#include "sinks/monitor/snapshot.h"
+
+/* Centroids come again and again, a row for each cluster; a file must not hold half a set. */
+typedef struct feed_clusters {
+    cluster_file filling, whole;
+    double last_number, count;
+} feed_clusters;
 
 typedef struct feed {
     entrain_input *input;
     const entrain_stream_info *info;
     row_topic rows;
     bool sends_rows;
-    scope *scope;       /* signals */
-    float *block;       /* signals */
-    live_map *map;      /* cycles */
-    snapshot *clusters; /* centroids */
-    double time_s;      /* how far the stream has come, on its clock */
-    double moved_s;     /* when `time_s` last grew, on the wall clock */
-    double heard_s;     /* when a real sample or a row last came, on the wall clock */
+    scope *scope;            /* signals */
+    float *block;            /* signals */
+    live_map *map;           /* cycles */
+    feed_clusters *clusters; /* centroids */
+    double time_s;           /* how far the stream has come, on its clock */
+    double moved_s;          /* when `time_s` last grew, on the wall clock */
+    double heard_s;          /* when a real sample or a row last came, on the wall clock */
     double lost_s;
     uint64_t gaps;
     bool in_gap;

@@ -103,6 +103,7 @@ void watch_pin_times(watch *self)
         message_add_time(out, self->feeds[i].time_s);
     }
     message_add(out, "]}");
+    self->times.urgent = true;
     board_pin(self->board, &self->times, out);
 }
 
@@ -136,6 +137,8 @@ void watch_pin_status(watch *self, bool finished)
     json_t *streams = json_array();
     for (size_t i = 0; i < self->feed_count; i++)
         json_array_append_new(streams, health_of(&self->feeds[i], wall_s));
+    /* An alarm must not wait behind rows; but a page hangs up at the end, so that comes last. */
+    self->status.urgent = !finished;
     pin(self, &self->status,
         json_pack("{s:s, s:b, s:o, s:o, s:o, s:o}", "type", "status", "finished", finished, "take",
                   json_of_text(self->in_take ? self->take : NULL), "streams", streams, "nodes",

@@ -22,16 +22,30 @@ static bool add_layers(voice_map *to, const voice_map *from)
     return true;
 }
 
-/* Closes a stream that open_memstream made, and moves its text into `file`. */
-static entrain_status take_text(FILE *out, char **text, const size_t *size, message *file,
-                                entrain_error *error)
+static bool write_map(FILE *out, const void *map)
 {
-    bool whole = out && !ferror(out);
-    whole &= out && fclose(out) == 0;
-    if (whole)
-        message_append(file, *text, *size);
-    free(*text);
-    return whole ? ENTRAIN_OK : fail_memory(error);
+    return vrp_write(out, map);
+}
+
+static bool write_clusters(FILE *out, const void *clusters)
+{
+    return cluster_file_write(clusters, out);
+}
+
+static entrain_status save(bool (*writer)(FILE *, const void *), const void *result, message *file,
+                           entrain_error *error)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    if (!out)
+        return fail_memory(error);
+    bool written = writer(out, result);
+    written &= fclose(out) == 0;
+    if (written)
+        message_append(file, text, size);
+    free(text);
+    return written ? ENTRAIN_OK : fail_memory(error);
 }
 
 entrain_status watch_save_map(watch *self, const live_map *map, const live_map *sensors,
@@ -42,22 +56,20 @@ entrain_status watch_save_map(watch *self, const live_map *map, const live_map *
     bool copied = copy && add_layers(copy, map_builder_map(live_map_builder(map))) &&
                   (!sensors || add_layers(copy, map_builder_map(live_map_builder(sensors))));
     pthread_mutex_unlock(&self->lock);
-    char *text = NULL;
-    size_t size = 0;
-    FILE *out = copied ? open_memstream(&text, &size) : NULL;
-    bool written = out && vrp_write(out, copy);
+    entrain_status status = copied ? save(write_map, copy, file, error) : fail_memory(error);
     voice_map_destroy(copy);
-    TRY(take_text(out, &text, &size, file, error));
-    return written ? ENTRAIN_OK : fail_memory(error);
+    return status;
 }
 
 entrain_status watch_save_clusters(watch *self, const feed *from, message *file,
                                    entrain_error *error)
 {
-    (void)self;
-    (void)from;
-    (void)file;
-    return entrain_fail(error, ENTRAIN_FAILED, "these clusters cannot be saved");
+    pthread_mutex_lock(&self->lock);
+    cluster_file copy = from->clusters->whole;
+    pthread_mutex_unlock(&self->lock);
+    if (!copy.count)
+        return entrain_fail(error, ENTRAIN_FAILED, "no cluster has been learnt yet; sing first");
+    return save(write_clusters, &copy, file, error);
 }
 
 /* The reader knows the upload only by the path of a nameless file; the user, by its name. */

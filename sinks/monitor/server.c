@@ -28,7 +28,7 @@ enum {
 enum { HTTP_OK = 200, HTTP_FORBIDDEN = 403, HTTP_NOT_FOUND = 404, HTTP_REFUSED = 422 };
 enum { HTTP_BUSY = 503, OPCODE_BITS = 0x0F };
 
-static const double least_batch_gap_s = 0.008, longest_wait_s = 0.25, knock_after_s = 0.02;
+static const double least_batch_gap_s = 0.005, longest_wait_s = 0.25, knock_after_s = 0.02;
 static const char plain_text[] = "text/plain; charset=utf-8";
 static const char control_prefix[] = "/do/";
 

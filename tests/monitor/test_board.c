@@ -56,6 +56,20 @@ START_TEST(a_state_is_replaced_by_the_next)
 }
 END_TEST
 
+START_TEST(an_urgent_message_reaches_a_reader_that_is_behind)
+{
+    notice_board *board = board_create();
+    board_topic rows = {.keep_s = INFINITY, .most_bytes = UNLIMITED}, alarm = {.urgent = true};
+    uint64_t cursor = 0;
+    for (int i = 1; i <= 3; i++)
+        pin(board, &rows, i);
+    pin(board, &alarm, 9);
+    expect(board, &cursor, 1, "[1,9]");
+    expect(board, &cursor, UNLIMITED, "[2,3,9]");
+    board_destroy(board);
+}
+END_TEST
+
 START_TEST(a_stalled_reader_keeps_nothing_alive)
 {
     notice_board *board = board_create();
@@ -93,4 +107,5 @@ START_TEST(any_text_stays_one_json_string)
 END_TEST
 
 RUN_TESTS(readers_get_each_message_once_and_in_order, a_state_is_replaced_by_the_next,
-          a_stalled_reader_keeps_nothing_alive, any_text_stays_one_json_string)
+          an_urgent_message_reaches_a_reader_that_is_behind, a_stalled_reader_keeps_nothing_alive,
+          any_text_stays_one_json_string)

@@ -5,15 +5,21 @@ import os
 import re
 import select
 import shutil
+import time
 import unittest
 from urllib.parse import urlencode, urlsplit
 
+import numpy as np
+
+from support import read_table
 from support.boards import PATIENCE_S, LiveTest
 
 try:
     import websocket
     from selenium import webdriver
     from selenium.webdriver.chrome.service import Service
+    from selenium.webdriver.common.keys import Keys
+    from selenium.webdriver.support.select import Select
 except ImportError:
     websocket = webdriver = None
 
@@ -26,6 +32,15 @@ needs_chromium = unittest.skipUnless(
 CHROMIUM_FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
                   "--disable-background-networking", "--disable-component-update",
                   "--disable-sync", "--disable-dev-shm-usage"]
+
+
+def sung(midi, level_db, seconds, rate_hz):
+    """Whole cycles of a sine at a level in dB SPL, and a half-wave EGG, as 16-bit frames."""
+    hertz = 440 * 2 ** ((midi - 69) / 12)
+    frames = round(round(seconds * hertz) * rate_hz / hertz)
+    wave = np.sin(2 * np.pi * hertz * np.arange(frames) / rate_hz) * (level_db > 0)
+    both = np.column_stack([2 ** 0.5 * 10 ** (level_db / 20 - 6) * wave, np.maximum(wave, 0) / 3])
+    return np.round(np.clip(both, -1, 1) * 32767).astype("<i2")
 
 
 def open_chromium(width=1440, height=900, dark=False):
@@ -91,12 +106,14 @@ class Viewer:
         self.socket = websocket.create_connection(
             f"ws://{address.host}:{address.port}/socket?{query}", timeout=PATIENCE_S,
             skip_utf8_validation=True, http_no_proxy=["*"], **{"origin": address.origin, **headers})
-        self.graph, self.status, self.times, self.earlier = None, None, [0], None
+        self.graph, self.status, self.times, self.earlier = None, None, [], None
         self.rows, self.cells, self.layers = {}, {}, {}
 
     def fetch(self):
+        """Takes one batch, and returns its size."""
         self.socket.send("next")
-        for message in json.loads(self.socket.recv()):
+        batch = self.socket.recv()
+        for message in json.loads(batch):
             kind, stream = message["type"], message.get("stream")
             if kind == "rows":
                 self.rows.setdefault(stream, []).extend(message["rows"])
@@ -106,12 +123,19 @@ class Viewer:
                 self.layers[stream] = [layer["name"] for layer in message["layers"]]
             else:
                 setattr(self, kind, message["times"] if kind == "times" else message)
+        return len(batch)
+
+    def catch_up(self):
+        """The times run ahead of the rows for as long as the batches are full."""
+        while self.fetch() > 100_000:
+            pass
 
     def until(self, condition):
         """Fetches until the condition holds, which it must before the run ends."""
-        while not (self.status and condition()):
+        deadline = time.monotonic() + PATIENCE_S
+        while not (self.status and self.times and condition()):
             assert not (self.status and self.status["finished"]), "the run ended first"
-            assert max(self.times) < PATIENCE_S, "the condition never came true"
+            assert time.monotonic() < deadline, "the condition never came true"
             self.fetch()
 
     def until_end(self):
@@ -127,13 +151,103 @@ class Viewer:
 
 
 class MonitorTest(LiveTest):
-    def watch(self, script, *arguments):
+    def watch(self, script, *arguments, **options):
         """Runs Lua with --monitor, held until something connects; returns process and address."""
         process = self.launch_script(script, "--monitor", "--set", f"monitor.wait={PATIENCE_S}",
-                                     *arguments)
+                                     *arguments, **options)
         return process, Address(process)
 
     def viewer(self, address, **options):
         viewer = Viewer(address, **options)
         self.addCleanup(viewer.close)
         return viewer
+
+    def archived_markers(self, archive="take.entrain"):
+        """The monitor's markers, read back from the archive."""
+        self.script(f"""local back = rig:replay {{ path = "{archive}", streams = {{ "monitor" }} }}
+                        rig:csv {{ stream = back, path = "markers.csv" }}; rig:run()""", "--force")
+        return read_table(self.folder / "markers.csv")
+
+
+class PageTest(MonitorTest):
+    """Each test has the browser to itself, and fails if its console shows an error."""
+
+    @classmethod
+    def setUpClass(cls):
+        cls.browser, cls.keys = open_chromium(), Keys
+        cls.addClassCleanup(cls.browser.quit)
+
+    def open(self, script, *arguments, **options):
+        self.process, self.address = self.watch(script, *arguments, **options)
+        self.addCleanup(self.leave)
+        set_screen(self.browser, 1440, 1000)
+        self.browser.execute_cdp_cmd("Browser.setDownloadBehavior", {
+            "behavior": "allow", "downloadPath": str(self.folder / "downloads")})
+        self.browser.get(self.address.url)
+        self.wait_for_text("#states", ".")
+
+    def leave(self):
+        self.browser.get("about:blank")
+        self.assertEqual(self.console_errors(), [])
+
+    def finish(self):
+        """Ends a run that reads a pipe."""
+        self.outcome(self.process)
+        self.wait_for_text("#states", "The run has ended")
+
+    def console_errors(self):
+        return [line["message"] for line in self.browser.get_log("browser")
+                if line["level"] == "SEVERE"]
+
+    def find(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def text(self, selector):
+        """What the element shows, or "" if it is absent or hidden."""
+        shown = self.browser.execute_script("""const found = document.querySelector(arguments[0]);
+            return found?.checkVisibility() ? found.innerText : "";""", selector)
+        return re.sub(r"\n+", "\n", shown)
+
+    def matches(self, selector, pattern):
+        return re.search(pattern, self.text(selector))
+
+    def wait_for_text(self, selector, pattern):
+        deadline = time.monotonic() + PATIENCE_S
+        while not self.matches(selector, pattern) and time.monotonic() < deadline:
+            time.sleep(0.05)
+        if time.monotonic() >= deadline:
+            self.assertRegex(self.text(selector), pattern)
+
+    def type(self, *keys):
+        webdriver.ActionChains(self.browser).send_keys(*keys).perform()
+
+    def click(self, name, times=1):
+        button = self.browser.find_element(
+            "xpath", f"//main//button[normalize-space() = '{name}' or @aria-label = '{name}']")
+        self.wait_until(button.is_enabled)
+        button.send_keys(Keys.ENTER * times)
+
+    def choose(self, label, value):
+        Select(self.find(f"select[aria-label='{label}']")).select_by_value(value)
+
+    def download(self, name, pattern):
+        """Presses a button, and returns the path of the file that it saves."""
+        self.click(name)
+        folder = self.folder / "downloads"
+        self.wait_until(lambda: any(path.stat().st_size for path in folder.glob(pattern)))
+        return next(folder.glob(pattern))
+
+    def coloured_pixels(self, selector):
+        """How many of a canvas's pixels are not grey, as its axes are."""
+        return self.browser.execute_script("""
+            const canvas = document.querySelector(arguments[0]);
+            canvas.scrollIntoView({ block: "nearest" });
+            const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+            copy.drawImage(canvas, 0, 0);
+            const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
+            let count = 0;
+            for (let i = 0; i < data.length; i += 4) {
+                const rgb = data.subarray(i, i + 3);
+                count += data[i + 3] > 80 && Math.max(...rgb) - Math.min(...rgb) > 35;
+            }
+            return count;""", selector)

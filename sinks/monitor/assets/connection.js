@@ -4,6 +4,8 @@ import { toast } from "./dom.js";
 /** @import { Message } from "./messages.js" */
 /** @typedef {"open" | "lost" | "refused"} LinkState */
 
+/** So that the program can go on sending while a frame is drawn. */
+const BATCHES_AHEAD = 4;
 const RETRY_MS = 1000;
 /** The program answers at least four times a second. */
 const SILENCE_MS = 4000;
@@ -58,7 +60,7 @@ export async function download(stream, name, sensors) {
 
 /**
  * Follows the run until it ends, and connects again whenever the link is lost. The page asks for
- * each batch when it has dealt with the last, so nothing piles up on either side.
+ * another batch whenever it has dealt with one, so nothing piles up on either side.
  * @param {(batch: Message[]) => boolean} receive returns whether more is wanted
  * @param {(state: LinkState) => void} report
  */
@@ -89,7 +91,9 @@ export async function follow(receive, report) {
     watchdog = setTimeout(giveUp, SILENCE_MS);
     socket.send("next");
   };
-  socket.onopen = askForMore;
+  socket.onopen = () => {
+    for (let i = 0; i < BATCHES_AHEAD; i++) askForMore();
+  };
   socket.onclose = giveUp;
   socket.onmessage = (event) => {
     report("open");

@@ -10,6 +10,7 @@ import { levelOfCell, midiOfCell } from "./voice_map.js";
 
 /** @typedef {{pitch: Range, level: Range}} Extent */
 
+const LABEL_WIDTH = 84;
 /** @type {Extent} */
 const WHOLE = { pitch: [30, 96], level: [40, 120] };
 /** @type {Extent} */
@@ -160,11 +161,15 @@ export function drawCursor(plot, midi, levelDb, accepted) {
   pen.setLineDash(accepted ? [] : [3, 3]);
   pen.stroke();
   pen.setLineDash([]);
-  const onLeft = x > plot.right - 100;
-  plot.text(`${noteName(midi)} · ${Math.round(levelDb)} dB`, x + (onLeft ? -14 : 14), Math.max(y - 14, 8), {
-    align: onLeft ? "right" : "left",
-    colour: theme.ink,
+  const left = x > plot.right - LABEL_WIDTH - 12 ? x - LABEL_WIDTH - 12 : x + 12;
+  const top = Math.max(y - 28, 0);
+  pen.beginPath();
+  pen.roundRect(left, top, LABEL_WIDTH, 18, 5);
+  pen.fillStyle = theme.ink;
+  pen.fill();
+  plot.text(`${noteName(midi)} · ${Math.round(levelDb)} dB`, left + LABEL_WIDTH / 2, top + 9.5, {
+    align: "center",
+    colour: theme.card,
     bold: true,
-    halo: true,
   });
 }

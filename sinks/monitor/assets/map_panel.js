@@ -58,7 +58,7 @@ export function mapPanel(run, cycles, joined) {
   };
   const [layers, modes] = [choice("Layer", changed), choice("Map", changed)];
   const whole = checkbox("Whole range", changed);
-  const marks = checkbox("× Register breaks", changed);
+  const marks = checkbox("Register breaks (×)", changed);
   marks.input.checked = true;
   marks.label.hidden = !breaks;
   const load = fileButton((file) => ask("compare", file.name, file));

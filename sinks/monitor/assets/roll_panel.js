@@ -116,10 +116,13 @@ export function rollPanel(run, messages, gate) {
       plot.clipped(() => {
         for (const { key, fromS, toS, bends } of notes) {
           const [left, right] = [plot.x(fromS), plot.x(toS)];
+          const isBent = bends.some(([, bend]) => bend);
+          plot.pen.globalAlpha = isBent ? 0.4 : 1;
           plot.box(theme.accent, left, plot.y(key + 0.5), Math.max(right - 1, left + 1), plot.y(key - 0.5));
+          plot.pen.globalAlpha = 1;
           if (right - left > 24)
             plot.text(noteName(key), left + 1, plot.y(key + 0.5) - 7, { colour: theme.ink, halo: true });
-          if (!bends.some(([, bend]) => bend)) continue;
+          if (!isBent) continue;
           const held = [...bends, [toS, bends[bends.length - 1][1]]];
           plot.line(
             held.map(([timeS, bend]) => [plot.x(timeS), plot.y(key + bend)]),

@@ -12,20 +12,35 @@ import { multiples, Plot, roundRange } from "./plot.js";
 
 const TIME_STEPS_S = [5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21_600, 86_400];
 const LEAST_SPAN_MS = 0.2;
+const LEAST_JUMP_MS = 10;
 
 /**
- * The offset's change since the first lock: solid while locked, dashed while coasting.
+ * The offset's change since the first lock, less its jumps, beside which no drift would show.
+ * @param {Stream} link
+ */
+function offsetHistory(link) {
+  const [state, offset] = [link.column("state"), link.column("offset_s")];
+  /** @type {[timeS: number, sizeMs: number][]} */
+  const jumps = [];
+  let [beforeS, changeMs] = [NaN, 0];
+  const rows = link.rows.map((row) => {
+    if (row[offset] === null) return [row[0], null, row[state]];
+    const stepMs = 1000 * (row[offset] - beforeS) || 0;
+    beforeS = row[offset];
+    if (Math.abs(stepMs) > LEAST_JUMP_MS) jumps.push([row[0], stepMs]);
+    else changeMs += stepMs;
+    return [row[0], changeMs, row[state]];
+  });
+  return { rows, jumps };
+}
+
+/**
+ * Solid while locked, and dashed while coasting.
  * @param {Plot} plot
  * @param {Stream} link
  */
 function drawOffset(plot, link) {
-  const [state, offset] = [link.column("state"), link.column("offset_s")];
-  const firstS = link.rows.find((row) => row[offset] !== null)?.[offset];
-  const rows = link.rows.map((row) => [
-    row[0],
-    row[offset] === null ? null : 1000 * (row[offset] - firstS),
-    row[state],
-  ]);
+  const { rows, jumps } = offsetHistory(link);
   const [startS, lastS] = [Math.floor(rows[0]?.[0] ?? 0), rows.at(-1)?.[0] ?? 0];
   const stepS = TIME_STEPS_S.find((step) => 6 * step > lastS - startS) ?? lastS;
   const endS = Math.max(Math.ceil(lastS / stepS) * stepS, 20);
@@ -37,7 +52,7 @@ function drawOffset(plot, link) {
   );
   plot.box(theme.well);
   plot.gridX(multiples(plot.xRange, stepS), clockTime);
-  if (firstS === undefined) return plot.notice("Listening for shared sound");
+  if (rows.every((row) => row[1] === null)) return plot.notice("Listening for shared sound");
   plot.gridY(plot.yRange, (ms) => `${plain(ms)} ms`);
   for (let first = 0, next = 0; first < rows.length; first = next) {
     while (rows[next]?.[2] === rows[first][2]) next++;
@@ -50,6 +65,17 @@ function drawOffset(plot, link) {
       2,
       locked ? [] : [3, 3],
     );
+  }
+  for (const [timeS, sizeMs] of jumps) {
+    const x = plot.x(timeS);
+    plot.box(theme.caution, x - 0.5, plot.top, x + 0.5, plot.bottom);
+    if (timeS !== jumps.at(-1)?.[0]) continue;
+    const onLeft = x > plot.right - 100;
+    plot.text(`jump ${signed(sizeMs, 0)} ms`, x + (onLeft ? -5 : 5), plot.bottom - 9, {
+      align: onLeft ? "right" : "left",
+      colour: theme.caution,
+      halo: true,
+    });
   }
   const newest = rows[rows.length - 1];
   if (newest[1] !== null) plot.dot(plot.x(newest[0]), plot.y(newest[1]), 3, theme.accent);

@@ -11,6 +11,8 @@ import { multiples, Plot } from "./plot.js";
 
 /** About one cycle of vibrato, whose middle is the pitch that is heard. */
 const SMOOTHING_S = 0.18;
+/** In semitones either way; what lies further off is another note. */
+const WIDEST_VIBRATO = 1.5;
 const STALE_S = 0.5;
 const IN_TUNE_CENTS = 10;
 
@@ -26,14 +28,17 @@ export function tunerPanel(run, track) {
     element("span", { class: kind }),
   );
 
-  /** The median of the last moments, or null if they were mostly unvoiced. */
+  /** The mean of the last moments' present note, or null if they were mostly unvoiced. */
   function pitchHz() {
     const rows = track.since(Math.max(track.rows.at(-1)?.[0] ?? 0, run.now(track) - STALE_S) - SMOOTHING_S);
     const voiced = rows
       .map((row) => row[column])
       .filter((hz) => hz > 0)
       .sort((a, b) => a - b);
-    return 2 * voiced.length > rows.length ? voiced[voiced.length >> 1] : null;
+    if (2 * voiced.length <= rows.length) return null;
+    const median = voiced[voiced.length >> 1];
+    const near = voiced.filter((hz) => Math.abs(midiOf(hz) - midiOf(median)) < WIDEST_VIBRATO);
+    return near.reduce((sum, hz) => sum + hz, 0) / near.length;
   }
   const centsOf = (/** @type {number} */ hz) => 100 * (midiOf(hz) - Math.round(midiOf(hz)));
 
@@ -43,20 +48,17 @@ export function tunerPanel(run, track) {
       element("p", { class: "reading" }, note, cents, hertz),
       plot.element,
     ),
-    update() {
+    draw() {
       const hz = pitchHz();
       setText(note, hz ? noteName(midiOf(hz)) : UNKNOWN);
       setText(cents, hz ? `${signed(centsOf(hz), 0)} cents` : "");
       setText(hertz, hz ? `${fixed(hz, 1)} Hz` : "No pitch");
-    },
-    draw() {
       plot.begin();
       plot.frame({ left: 14, right: 14, top: 14, bottom: 20 }, [-50, 50], [0, 1]);
       plot.box(theme.well);
       plot.box(theme.line, plot.x(-IN_TUNE_CENTS), plot.top, plot.x(IN_TUNE_CENTS), plot.bottom);
       plot.gridX(multiples(plot.xRange, 25), (value) => signed(value, 0));
       plot.box(theme.edge, plot.x(0) - 0.5, plot.top, plot.x(0) + 0.5, plot.bottom);
-      const hz = pitchHz();
       if (!hz) return;
       const x = plot.x(centsOf(hz));
       plot.line(
