@@ -12,7 +12,8 @@ const LINE_WIDTH = 1.5;
  * @returns {Range} with the low end the higher, if there is no value
  */
 export function extent(rows, lowColumn, highColumn = lowColumn) {
-  let [low, high] = [Infinity, -Infinity];
+  let low = Infinity;
+  let high = -Infinity;
   for (const row of rows) {
     if (row[lowColumn] === null) continue;
     if (row[lowColumn] < low) low = row[lowColumn];
@@ -50,14 +51,16 @@ export function drawEnvelope(plot, rows, { low, high = low, longestGapS, colour 
     const x = Math.floor(plot.x(row[0]));
     if (x !== pixel) {
       close();
-      [least, most] = [Infinity, -Infinity];
+      least = Infinity;
+      most = -Infinity;
       if (before && row[0] - lastS <= longestGapS) {
         if (x - pixel > 1) {
           pen.moveTo(pixel + 0.5, plot.y(before[low]));
           pen.lineTo(x + 0.5, plot.y(row[low]));
         } else {
           // Reach back to the last column, so that a steep line has no holes.
-          [least, most] = [Math.min(before[high], row[low]), Math.max(before[low], row[high])];
+          least = Math.min(before[high], row[low]);
+          most = Math.max(before[low], row[high]);
         }
       }
       pixel = x;

@@ -54,6 +54,10 @@ export class Plot {
   xRange = [0, 1];
   /** @type {Range} */
   yRange = [0, 1];
+  /** CSS pixels for each unit of the axes, and the screen's pixels for each of those. */
+  xScale = 1;
+  yScale = 1;
+  density = 1;
   /** True when what is on the canvas no longer fits its size or the theme. */
   stale = true;
   /** Setting a canvas's font is slow, even to the one that it has. */
@@ -76,12 +80,13 @@ export class Plot {
 
   /** Empties the canvas. */
   begin() {
-    const [width, height] = [this.width, this.height].map((size) => Math.round(size * devicePixelRatio));
+    this.density = devicePixelRatio;
+    const [width, height] = [this.width, this.height].map((size) => Math.round(size * this.density));
     if (this.canvas.width !== width || this.canvas.height !== height) {
       this.canvas.width = width;
       this.canvas.height = height;
     }
-    this.pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    this.pen.setTransform(this.density, 0, 0, this.density, 0, 0);
     this.pen.clearRect(0, 0, this.width + 1, this.height + 1);
     this.pen.lineJoin = "round";
     this.stale = false;
@@ -102,18 +107,18 @@ export class Plot {
       xRange,
       yRange,
     });
+    this.xScale = (this.right - this.left) / (xRange[1] - xRange[0]);
+    this.yScale = (this.bottom - this.top) / (yRange[1] - yRange[0]);
   }
 
   /** @param {number} value */
   x(value) {
-    const [low, high] = this.xRange;
-    return this.left + ((value - low) / (high - low)) * (this.right - this.left);
+    return this.left + (value - this.xRange[0]) * this.xScale;
   }
 
   /** @param {number} value */
   y(value) {
-    const [low, high] = this.yRange;
-    return this.bottom - ((value - low) / (high - low)) * (this.bottom - this.top);
+    return this.bottom - (value - this.yRange[0]) * this.yScale;
   }
 
   /** @param {() => void} draw is kept within the frame */
@@ -135,7 +140,7 @@ export class Plot {
    * @param {number} bottom
    */
   box(colour, left = this.left, top = this.top, right = this.right, bottom = this.bottom) {
-    const snap = (/** @type {number} */ at) => Math.round(at * devicePixelRatio) / devicePixelRatio;
+    const snap = (/** @type {number} */ at) => Math.round(at * this.density) / this.density;
     this.pen.fillStyle = colour;
     this.pen.fillRect(snap(left), snap(top), snap(right) - snap(left), snap(bottom) - snap(top));
   }
