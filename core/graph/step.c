@@ -79,7 +79,7 @@ static entrain_status take_turn(entrain_node *node, bool *over, entrain_error *e
     if (node_is_source(node))
         *over = track_source(node) || stopping || !node->type->process || node->done;
     else
-        *over = (closed && !node->worked) || node->done;
+        *over = (closed && !node->worked && !node->pending) || node->done;
     if (*over && node->type->finish)
         TRY(node->type->finish(node, error));
     return *over ? hidden_failure(node, error) : ENTRAIN_OK;

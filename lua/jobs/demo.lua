@@ -57,6 +57,11 @@ return {
         })
         rig:wav { stream = room.desk, path = out .. "/demo_Voice_EGG.wav" }
         rig:wav { stream = room.belt, path = out .. "/belt.wav" }
+        rig:archive {
+            path = out .. "/demo.entrain",
+            streams = { room.desk, room.belt, belt.clock },
+            full_scale_db = FULL_SCALE_DB,
+        }
         if args.monitor then
             rig:pitch { signal = room.desk.voice, maps = true }
             rig:midi { voice = room.desk.egg, signal = "egg" }
