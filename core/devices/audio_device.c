@@ -15,7 +15,8 @@
 #include "core/json.h"
 #include "core/suggest.h"
 
-static const double usual_rates_hz[] = {8000, 16000, 22050, 32000, 44100, 48000, 88200, 96000, 192000};
+static const double usual_rates_hz[] = {8000,  16000, 22050, 32000, 44100,
+                                        48000, 88200, 96000, 192000};
 static const double longest_age_s = 2; /* a driver's time stamp beyond this is nonsense */
 static const double stalled_s = 2;
 
@@ -118,11 +119,11 @@ audio_device *audio_device_find(const char *wanted, bool is_output, entrain_erro
     int hushed = enter();
     PaError code = Pa_Initialize();
     self->initialised = code == paNoError;
-    entrain_status status = self->initialised
-                                ? choose(self, wanted, error)
-                                : entrain_fail(error, ENTRAIN_FAILED,
-                                               "the sound system does not start: %s; restart it",
-                                               Pa_GetErrorText(code));
+    entrain_status status =
+        self->initialised
+            ? choose(self, wanted, error)
+            : entrain_fail(error, ENTRAIN_FAILED, "the sound system does not start: %s; restart it",
+                           Pa_GetErrorText(code));
     leave(hushed);
     if (status == ENTRAIN_OK)
         return self;
@@ -209,7 +210,8 @@ static entrain_status explain(const audio_device *self, const audio_settings *se
     for (size_t i = 0; i < COUNT_OF(usual_rates_hz); i++)
         if (usual_rates_hz[i] != self->facts.usual_rate_hz &&
             try_rate(self, settings, usual_rates_hz[i]) == paNoError)
-            used += snprintf(rates + used, sizeof rates - (size_t)used, " or %g", usual_rates_hz[i]);
+            used +=
+                snprintf(rates + used, sizeof rates - (size_t)used, " or %g", usual_rates_hz[i]);
     return entrain_fail(error, ENTRAIN_FAILED, "%s cannot run at %g Hz; set rate to %s",
                         self->facts.name, settings->rate_hz, rates);
 }

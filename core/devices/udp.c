@@ -18,8 +18,8 @@ static int open_socket(const char *host, int port, bool listening, entrain_error
     char service[16];
     snprintf(service, sizeof service, "%d", port);
     /* Max, Pure Data and SuperCollider speak IPv4, also where "localhost" is ::1 first. */
-    struct addrinfo *found, hints = {.ai_family = strchr(host, ':') ? AF_INET6 : AF_INET,
-                                     .ai_socktype = SOCK_DGRAM};
+    struct addrinfo *found,
+        hints = {.ai_family = strchr(host, ':') ? AF_INET6 : AF_INET, .ai_socktype = SOCK_DGRAM};
     int code = getaddrinfo(host, service, &hints, &found);
     if (code != 0) {
         entrain_fail(error, ENTRAIN_FAILED, "cannot find the host \"%s\": %s; give its IP address",
@@ -72,7 +72,8 @@ long udp_receive(int descriptor, void *bytes, size_t size, double *time_s)
         struct timeval stamp, now;
         gettimeofday(&now, NULL);
         memcpy(&stamp, CMSG_DATA(note), sizeof stamp);
-        double age_s = (double)(now.tv_sec - stamp.tv_sec) + 1e-6 * (double)(now.tv_usec - stamp.tv_usec);
+        double age_s =
+            (double)(now.tv_sec - stamp.tv_sec) + 1e-6 * (double)(now.tv_usec - stamp.tv_usec);
         *time_s -= age_s < oldest_stamp_s ? fmax(age_s, 0) : 0;
     }
     return count;
@@ -83,5 +84,6 @@ bool udp_send(int descriptor, const void *bytes, size_t size)
     /* A refusal is about an earlier packet, and costs this one its turn. */
     if (send(descriptor, bytes, size, 0) >= 0)
         return true;
-    return errno == ECONNREFUSED && (send(descriptor, bytes, size, 0) >= 0 || errno == ECONNREFUSED);
+    return errno == ECONNREFUSED &&
+           (send(descriptor, bytes, size, 0) >= 0 || errno == ECONNREFUSED);
 }

@@ -10,7 +10,7 @@
 #include "entrain/node.h"
 #include "sinks/audio/playback.h"
 
-static const double ahead_s = 0.5;   /* queued beyond the latency */
+static const double ahead_s = 0.2;   /* queued beyond the latency */
 static const double behind_s = 0.25; /* live, more than this beyond the queue is skipped */
 static const double patience_s = 2, rest_s = 0.01, tail_s = 0.2;
 static const double offset_corner_hz = 10;
@@ -62,9 +62,14 @@ static void play(void *context, const float *samples, size_t frames)
 static void keep_up(entrain_node *node, audio_out *self)
 {
     uint64_t waiting = entrain_input_available(self->input);
-    double written_s = (double)(entrain_input_position(self->input) + waiting) / self->info->rate_hz;
-    if ((double)waiting > behind_s * self->info->rate_hz && !entrain_input_closed(self->input) &&
-        written_s < fastest_clock * entrain_node_elapsed_s(node) + patience_s)
+    double written_s =
+        (double)(entrain_input_position(self->input) + waiting) / self->info->rate_hz;
+    if ((double)waiting <= behind_s * self->info->rate_hz)
+        return;
+    if (entrain_node_is_stopping(node))
+        entrain_input_read(self->input, NULL, waiting, NULL);
+    else if (!entrain_input_closed(self->input) &&
+             written_s < fastest_clock * entrain_node_elapsed_s(node) + patience_s)
         self->skipped_frames += (double)entrain_input_read(self->input, NULL, waiting, NULL);
 }
 
@@ -77,8 +82,8 @@ static entrain_status lose_device(entrain_node *node, audio_out *self, entrain_e
         entrain_node_warn(node, "%s has stopped playing; check its cable, the run goes on", name);
     self->stopped = true;
     audio_device_restart(self->device);
-    self->skipped_frames += (double)entrain_input_read(
-        self->input, NULL, entrain_input_available(self->input), NULL);
+    self->skipped_frames +=
+        (double)entrain_input_read(self->input, NULL, entrain_input_available(self->input), NULL);
     return ENTRAIN_OK;
 }
 
@@ -116,7 +121,8 @@ static entrain_status finish(entrain_node *node, entrain_error *error)
         entrain_node_warn(node,
                           "the sound paused %llu times and skipped %.2f s; raise latency, or close "
                           "other programs",
-                          (unsigned long long)underruns, self->skipped_frames / self->info->rate_hz);
+                          (unsigned long long)underruns,
+                          self->skipped_frames / self->info->rate_hz);
     return ENTRAIN_OK;
 }
 
@@ -151,7 +157,9 @@ static entrain_status choose_outputs(entrain_node *node, audio_out *self, entrai
     const audio_facts *facts = audio_device_facts(self->device);
     size_t listed = entrain_option_count(node, "outputs");
     size_t least = facts->channels < STEREO ? facts->channels : STEREO;
-    self->output_count = listed ? listed : self->info->field_count > 1 ? self->info->field_count : least;
+    self->output_count = listed                        ? listed
+                         : self->info->field_count > 1 ? self->info->field_count
+                                                       : least;
     self->settings.channels = least;
     for (size_t o = 0; o < self->output_count; o++) {
         self->outputs[o] = listed ? (size_t)entrain_option_number_at(node, "outputs", o) - 1 : o;
@@ -201,13 +209,29 @@ static void destroy(entrain_node *node)
 }
 
 static const entrain_option options[] = {
-    {.name = "device", .type = ENTRAIN_TEXT,
+    {.name = "device",
+     .type = ENTRAIN_TEXT,
      .help = "A part of its name, or its number in `entrain devices`; by default the system's"},
-    {.name = "outputs", .type = ENTRAIN_INTEGER, .min = 1, .max = MOST_CHANNELS, .flags = ENTRAIN_OPTION_LIST,
+    {.name = "outputs",
+     .type = ENTRAIN_INTEGER,
+     .min = 1,
+     .max = MOST_CHANNELS,
+     .flags = ENTRAIN_OPTION_LIST,
      .help = "The device's output for each channel, from 1; one channel goes to both 1 and 2"},
-    {.name = "gain", .type = ENTRAIN_NUMBER, .preset = "0", .min = -120, .max = 60, .unit = "dB", .flags = ENTRAIN_OPTION_LIVE,
+    {.name = "gain",
+     .type = ENTRAIN_NUMBER,
+     .preset = "0",
+     .min = -120,
+     .max = 60,
+     .unit = "dB",
+     .flags = ENTRAIN_OPTION_LIVE,
      .help = "The sound is clipped at full scale"},
-    {.name = "latency", .type = ENTRAIN_NUMBER, .preset = "0.1", .min = 0.002, .max = 2, .unit = "s",
+    {.name = "latency",
+     .type = ENTRAIN_NUMBER,
+     .preset = "0.1",
+     .min = 0.002,
+     .max = 2,
+     .unit = "s",
      .help = "Sound kept in hand: half here and half in the driver"},
     {0}};
 

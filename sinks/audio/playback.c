@@ -8,7 +8,7 @@
 
 struct playback {
     ring *samples;
-    size_t channels, reserve_frames;
+    size_t channels, reserve_frames, half_frames;
     bool playing; /* the callback's */
     atomic_bool ended;
     atomic_size_t underruns;
@@ -26,6 +26,7 @@ playback *playback_create(size_t channels, size_t capacity_frames, size_t reserv
         return NULL;
     self->channels = channels;
     self->reserve_frames = reserve_frames;
+    self->half_frames = capacity_frames / 2;
     self->samples = ring_create(bytes_in(self, capacity_frames));
     if (self->samples)
         return self;
@@ -45,7 +46,8 @@ void playback_block(const audio_block *block, void *context)
     playback *self = context;
     bool ended = self->ended;
     size_t waiting = playback_waiting(self), frames = 0;
-    if (self->playing || ended || waiting >= self->reserve_frames + block->frames) {
+    if (self->playing || ended || waiting >= self->reserve_frames + block->frames ||
+        waiting >= self->half_frames) {
         frames = waiting < block->frames ? waiting : block->frames;
         self->playing = frames == block->frames;
         self->underruns += !self->playing && !ended;

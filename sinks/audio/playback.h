@@ -1,5 +1,5 @@
 /* Carries sound from a node to a device's callback. After running dry it waits until it has a
- * reserve again, so that a late writer costs one pause rather than a rattle. */
+ * reserve again, or is half full, so that a late writer costs one pause rather than a rattle. */
 #ifndef SINKS_AUDIO_PLAYBACK_H
 #define SINKS_AUDIO_PLAYBACK_H
 

@@ -37,7 +37,9 @@ static void append_name(char *address, const char *name)
 {
     size_t at = strlen(address);
     for (address[at++] = '/'; *name && at + 1 < ADDRESS_SIZE; name++)
-        address[at++] = (char)(*name == '.' ? '/' : isalnum((unsigned char)*name) || *name == '-' ? *name : '_');
+        address[at++] = (char)(*name == '.'                                    ? '/'
+                               : isalnum((unsigned char)*name) || *name == '-' ? *name
+                                                                               : '_');
     address[at] = '\0';
 }
 
@@ -146,12 +148,14 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     const char *address = entrain_option_text(node, "address");
     if (address && (*address != '/' || strchr(address, ' ') || strlen(address) > ADDRESS_SIZE / 2))
         return entrain_fail(error, ENTRAIN_USAGE,
-                            "\"%s\" is no OSC address; give a short one such as /voice/pitch", address);
+                            "\"%s\" is no OSC address; give a short one such as /voice/pitch",
+                            address);
     snprintf(self->address, ADDRESS_SIZE, "%s", address ? address : "/entrain");
     if (!address)
         append_name(self->address, self->info->name);
     if (self->info->kind == ENTRAIN_SIGNAL) {
-        self->span_frames = (size_t)fmax(1, round(self->info->rate_hz / entrain_option_number(node, "rate")));
+        self->span_frames =
+            (size_t)fmax(1, round(self->info->rate_hz / entrain_option_number(node, "rate")));
         self->frame = calloc(self->info->field_count, sizeof *self->frame);
         self->row = calloc(self->info->field_count, sizeof *self->row);
         if (!self->frame || !self->row)
@@ -163,7 +167,8 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
 static entrain_status start(entrain_node *node, entrain_error *error)
 {
     osc_out *self = entrain_node_state(node);
-    self->socket = udp_connect(entrain_option_text(node, "host"), entrain_option_integer(node, "port"), error);
+    self->socket =
+        udp_connect(entrain_option_text(node, "host"), entrain_option_integer(node, "port"), error);
     self->connected = self->socket >= 0;
     return self->connected ? ENTRAIN_OK : error->status;
 }
@@ -174,8 +179,10 @@ static entrain_status finish(entrain_node *node, entrain_error *error)
     osc_out *self = entrain_node_state(node);
     entrain_node_report_number(node, "messages", self->messages - self->failures);
     if (self->failures > 0)
-        entrain_node_warn(node, "%.0f of %.0f messages could not be sent; check the network, or send fewer columns",
-                          self->failures, self->messages);
+        entrain_node_warn(
+            node,
+            "%.0f of %.0f messages could not be sent; check the network, or send fewer columns",
+            self->failures, self->messages);
     return ENTRAIN_OK;
 }
 
@@ -190,19 +197,37 @@ static void destroy(entrain_node *node)
 }
 
 static const entrain_option options[] = {
-    {.name = "port", .type = ENTRAIN_INTEGER, .min = 1, .max = 65535, .flags = ENTRAIN_OPTION_REQUIRED, .help = "The receiver's UDP port"},
+    {.name = "port",
+     .type = ENTRAIN_INTEGER,
+     .min = 1,
+     .max = 65535,
+     .flags = ENTRAIN_OPTION_REQUIRED,
+     .help = "The receiver's UDP port"},
     {.name = "host", .type = ENTRAIN_TEXT, .preset = "127.0.0.1", .help = "The receiver"},
     {.name = "address", .type = ENTRAIN_TEXT, .help = "By default /entrain/STREAM"},
-    {.name = "columns", .type = ENTRAIN_TEXT, .flags = ENTRAIN_OPTION_LIST, .help = "The columns or channels to send, in order; by default all"},
-    {.name = "split", .type = ENTRAIN_BOOLEAN, .preset = "false", .help = "A message to ADDRESS/COLUMN for each known value, in place of one for each row"},
-    {.name = "rate", .type = ENTRAIN_NUMBER, .preset = "100", .min = 0.1, .max = 10000, .unit = "Hz", .help = "Messages a second for a signal, each the mean of its span"},
+    {.name = "columns",
+     .type = ENTRAIN_TEXT,
+     .flags = ENTRAIN_OPTION_LIST,
+     .help = "The columns or channels to send, in order; by default all"},
+    {.name = "split",
+     .type = ENTRAIN_BOOLEAN,
+     .preset = "false",
+     .help = "A message to ADDRESS/COLUMN for each known value, in place of one for each row"},
+    {.name = "rate",
+     .type = ENTRAIN_NUMBER,
+     .preset = "100",
+     .min = 0.1,
+     .max = 10000,
+     .unit = "Hz",
+     .help = "Messages a second for a signal, each the mean of its span"},
     {0}};
 
 const entrain_node_type osc_out_node = {
     .abi = ENTRAIN_ABI,
     .name = "osc_out",
     .help = "Sends a stream as OSC to Max, Pure Data or SuperCollider",
-    .inputs = (const entrain_port[]){{"stream", ENTRAIN_EITHER, 0, "Records, or a slow signal"}, {0}},
+    .inputs =
+        (const entrain_port[]){{"stream", ENTRAIN_EITHER, 0, "Records, or a slow signal"}, {0}},
     .options = options,
     .state_size = sizeof(osc_out),
     .prepare = prepare,

@@ -102,9 +102,9 @@ static entrain_status process(entrain_node *node, entrain_error *error)
     pass_on(self);
     if (!live_signal_in_trouble(self->signal)) {
         live_signal_trouble(self->signal, "STOPPED");
-        entrain_node_warn(node,
-                          "%s has stopped sending sound; check its cable and power, the run goes on",
-                          audio_device_facts(self->device)->name);
+        entrain_node_warn(
+            node, "%s has stopped sending sound; check its cable and power, the run goes on",
+            audio_device_facts(self->device)->name);
     }
     if (audio_device_idle_s(self->device) > patience_s)
         audio_device_restart(self->device);
@@ -134,12 +134,22 @@ static void destroy(entrain_node *node)
 }
 
 static const entrain_option options[] = {
-    {.name = "device", .type = ENTRAIN_TEXT,
+    {.name = "device",
+     .type = ENTRAIN_TEXT,
      .help = "A part of its name, or its number in `entrain devices`; by default the system's"},
     CHANNEL_CHOICE_OPTIONS,
-    {.name = "rate", .type = ENTRAIN_NUMBER, .min = 1000, .max = 768000, .unit = "Hz",
+    {.name = "rate",
+     .type = ENTRAIN_NUMBER,
+     .min = 1000,
+     .max = 768000,
+     .unit = "Hz",
      .help = "By default the device's own"},
-    {.name = "latency", .type = ENTRAIN_NUMBER, .preset = "0.04", .min = 0.001, .max = 1, .unit = "s",
+    {.name = "latency",
+     .type = ENTRAIN_NUMBER,
+     .preset = "0.04",
+     .min = 0.001,
+     .max = 1,
+     .unit = "s",
      .help = "The driver's buffer: short for playing instruments, long on a busy computer"},
     {0}};
 

@@ -1,6 +1,7 @@
 #include "sources/audio/capture.h"
 
 #include <math.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "core/ring.h"
@@ -8,7 +9,7 @@
 static const double hold_s = 0.25;         /* and at least HOLD_BLOCKS */
 static const double late_share = 0.75;     /* of a block: drivers lose whole ones, or more */
 static const double least_loss_s = 0.0005; /* below this it is the callback's own jitter */
-static const double unreported_loss_s = 1; /* as when the computer has slept */
+static const double unreported_loss_s = 1; /* as when a sound server drops it without a word */
 static const double slowest_drift = 3e-4;  /* of a sound card against the computer */
 enum { HOLD_BLOCKS = 4, SMALLEST_BLOCK = 16 };
 
@@ -28,12 +29,14 @@ struct capture {
     /* The callback's. */
     uint64_t dropped;
     bool overflowed;
+    _Atomic double heard_s;
 
     /* The reader's. */
     bool started, has_next;
     block_note next;
     double origin_s;   /* when frame 0 would have come, by the promptest callbacks */
     uint64_t position; /* frames and gaps so far, with those below */
+    uint64_t waited;   /* the gap written by the clock since the last block */
     uint64_t gap_ready, frames_ready, overflows;
     struct held {
         uint64_t frames, blocks;
@@ -73,6 +76,7 @@ void capture_destroy(capture *self)
 void capture_block(const audio_block *block, void *context)
 {
     capture *self = context;
+    self->heard_s = block->end_s;
     self->overflowed |= block->overflowed;
     if (!block->input || ring_space(self->notes) < sizeof(block_note) ||
         !ring_write(self->samples, block->input, block->frames * self->frame_bytes)) {
@@ -141,10 +145,12 @@ static bool take_note(capture *self)
     if (self->next.dropped_before && self->held.blocks) {
         release(self);
     } else if (self->next.dropped_before) {
-        add_gap(self, self->next.dropped_before);
+        uint64_t dropped = self->next.dropped_before;
+        add_gap(self, dropped > self->waited ? dropped - self->waited : 0);
         self->next.dropped_before = 0;
     } else {
         self->has_next = false;
+        self->waited = 0;
         judge(self, &self->next);
     }
     return true;
@@ -178,9 +184,11 @@ bool capture_wait(capture *self, double now_s, double patience_s)
             release(self);
         return false;
     }
-    if (overdue_s <= 0)
+    if (overdue_s <= 0 || now_s - self->heard_s < patience_s)
         return false;
-    add_gap(self, (uint64_t)(overdue_s * self->rate_hz));
+    uint64_t frames = (uint64_t)(overdue_s * self->rate_hz);
+    add_gap(self, frames);
+    self->waited += frames;
     self->held.overflowed = true; /* so that the rest of the outage is a gap too */
     return true;
 }

@@ -83,7 +83,8 @@ static contact_strength judge(real_fft *fft, mcleod *pitch, const float *samples
     contact_strength result = {CONTACT_VOICE, power_to_db(power)};
     if (result.level_db < silence_db || 1 - hum < least_left ||
         !is_voiced(pitch, fft->samples + from, kept, (size_t)(frame_s * rate_hz)))
-        result.verdict = hum > 0.5 && power_to_db(power / fmax(1 - hum, 1e-12)) >= silence_db ? CONTACT_HUM
+        result.verdict = hum > 0.5 && power_to_db(power / fmax(1 - hum, 1e-12)) >= silence_db
+                             ? CONTACT_HUM
                          : result.level_db < silence_db ? CONTACT_SILENCE
                                                         : CONTACT_NOISE;
     return result;

@@ -6,7 +6,12 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-typedef enum contact_verdict { CONTACT_SILENCE, CONTACT_NOISE, CONTACT_HUM, CONTACT_VOICE } contact_verdict;
+typedef enum contact_verdict {
+    CONTACT_SILENCE,
+    CONTACT_NOISE,
+    CONTACT_HUM,
+    CONTACT_VOICE
+} contact_verdict;
 
 typedef struct contact_strength {
     contact_verdict verdict;

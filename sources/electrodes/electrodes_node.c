@@ -12,11 +12,12 @@
 
 static const double listen_s = 1;
 static const double lowest_rate_hz = 1000;
+static const double least_difference_db = 1;
 enum { ROUNDS = 2 };
 
 typedef struct electrodes {
     entrain_input *egg;
-    serial_link *link; /* the multiplexer's own port, or else */
+    serial_link *link;   /* the multiplexer's own port, or else */
     entrain_node *board; /* the node whose port it shares */
     double rate_hz;
     int turn; /* counts through the pairs of each round; -1 before the first */
@@ -33,7 +34,8 @@ static entrain_status tell(electrodes *self, const char *text, entrain_error *er
         return entrain_node_send(self->board, "send", text, error);
     if (serial_link_write(self->link, text))
         return ENTRAIN_OK;
-    return entrain_fail(error, ENTRAIN_FAILED, "cannot write to the multiplexer on %s; check its cable",
+    return entrain_fail(error, ENTRAIN_FAILED,
+                        "cannot write to the multiplexer on %s; check its cable",
                         serial_link_path(self->link));
 }
 
@@ -59,14 +61,24 @@ static int strongest(const electrodes *self, int *voiced)
     return best;
 }
 
+static bool all_alike(const electrodes *self, int best)
+{
+    for (int p = 0; p < DAQ_PAIRS; p++)
+        if (self->pairs[p].verdict != CONTACT_VOICE ||
+            self->pairs[best].level_db - self->pairs[p].level_db > least_difference_db)
+            return false;
+    return true;
+}
+
 static entrain_status decide(entrain_node *node, electrodes *self, int best, entrain_error *error)
 {
     static const char *const verdicts[] = {"silence", "noise", "hum", "voice"};
     char list[256] = "";
     for (int p = 0; p < DAQ_PAIRS; p++)
         snprintf(list + strlen(list), sizeof list - strlen(list),
-                 "%c{\"pair\": \"%c\", \"heard\": \"%s\", \"level_db\": %.1f}%s", p ? ',' : '[', 'a' + p,
-                 verdicts[self->pairs[p].verdict], self->pairs[p].level_db, p + 1 < DAQ_PAIRS ? "" : "]");
+                 "%c{\"pair\": \"%c\", \"heard\": \"%s\", \"level_db\": %.1f}%s", p ? ',' : '[',
+                 'a' + p, verdicts[self->pairs[p].verdict], self->pairs[p].level_db,
+                 p + 1 < DAQ_PAIRS ? "" : "]");
     entrain_node_report_json(node, "pairs", list);
     self->decided = true;
     entrain_node_done(node);
@@ -76,6 +88,10 @@ static entrain_status decide(entrain_node *node, electrodes *self, int best, ent
                             "steady note throughout, and check the electrodes",
                             verdicts[self->pairs[0].verdict], verdicts[self->pairs[1].verdict],
                             verdicts[self->pairs[2].verdict]);
+    if (all_alike(self, best))
+        entrain_node_warn(
+            node, "all pairs are within %g dB of each other; check that the multiplexer switches",
+            least_difference_db);
     TRY(tell(self, (char[]){(char)('a' + best), 'x', '\0'}, error));
     entrain_node_report_text(node, "chosen", (char[]){(char)('a' + best), '\0'});
     return ENTRAIN_OK;
@@ -136,8 +152,9 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     self->egg = entrain_node_input(node, "egg", 0);
     self->rate_hz = entrain_input_describe(self->egg)->rate_hz;
     if (self->rate_hz < lowest_rate_hz)
-        return entrain_fail(error, ENTRAIN_USAGE, "%g Hz is too slow for an EGG; sample at %g Hz or more",
-                            self->rate_hz, lowest_rate_hz);
+        return entrain_fail(error, ENTRAIN_USAGE,
+                            "%g Hz is too slow for an EGG; sample at %g Hz or more", self->rate_hz,
+                            lowest_rate_hz);
     self->count = (size_t)(listen_s * self->rate_hz);
     self->samples = calloc(self->count, sizeof *self->samples);
     self->turn = -1;
@@ -151,7 +168,8 @@ static entrain_status start(entrain_node *node, entrain_error *error)
     if (board)
         self->board = entrain_graph_find(entrain_node_graph(node), board, error);
     else
-        self->link = serial_link_create(entrain_option_text(node, "port"), entrain_option_integer(node, "baud"), error);
+        self->link = serial_link_create(entrain_option_text(node, "port"),
+                                        entrain_option_integer(node, "baud"), error);
     if (!self->board && !self->link)
         return error->status;
     entrain_node_prompt(node, "Hold a steady, comfortable note until this ends");
@@ -188,7 +206,9 @@ const entrain_node_type electrodes_node = {
     .name = "electrodes",
     .help = "Chooses the electrode pair with the strongest EGG",
     .flags = ENTRAIN_NODE_INTERNAL | ENTRAIN_NODE_VITAL,
-    .inputs = (const entrain_port[]){{"egg", ENTRAIN_SIGNAL, ENTRAIN_PORT_MONO, "The multiplexer's output"}, {0}},
+    .inputs =
+        (const entrain_port[]){
+            {"egg", ENTRAIN_SIGNAL, ENTRAIN_PORT_MONO, "The multiplexer's output"}, {0}},
     .options = options,
     .state_size = sizeof(electrodes),
     .prepare = prepare,

@@ -44,7 +44,8 @@ entrain_status channel_choice_read(channel_choice *self, const entrain_node *nod
                             "%zu inputs do not fit %zu channels; give one input for each channel",
                             listed, self->count);
     for (size_t c = 0, next = 0; c < self->count; c++) {
-        self->inputs[c] = c < listed ? (size_t)entrain_option_number_at(node, "inputs", c) - 1 : next;
+        self->inputs[c] =
+            c < listed ? (size_t)entrain_option_number_at(node, "inputs", c) - 1 : next;
         next = self->inputs[c] + 1;
         if (next > self->inputs_needed)
             self->inputs_needed = next;

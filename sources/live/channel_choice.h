@@ -7,16 +7,21 @@
 enum { MOST_LIVE_CHANNELS = 256 };
 
 #define CHANNEL_CHOICE_OPTIONS                                                                     \
-    {.name = "channels", .type = ENTRAIN_TEXT, .flags = ENTRAIN_OPTION_LIST,                       \
-     .help = "Names of the channels to keep, or their number"},                                    \
-    {.name = "inputs", .type = ENTRAIN_INTEGER, .min = 1, .max = MOST_LIVE_CHANNELS,               \
+    {.name = "channels",                                                                           \
+     .type = ENTRAIN_TEXT,                                                                         \
      .flags = ENTRAIN_OPTION_LIST,                                                                 \
-     .help = "The device's input for each channel, from 1; or only the first, and the rest follow"}
+     .help = "Names of the channels to keep, or their number"},                                    \
+    {                                                                                              \
+        .name = "inputs", .type = ENTRAIN_INTEGER, .min = 1, .max = MOST_LIVE_CHANNELS,            \
+        .flags = ENTRAIN_OPTION_LIST,                                                              \
+        .help =                                                                                    \
+            "The device's input for each channel, from 1; or only the first, and the rest follow"  \
+    }
 
 typedef struct channel_choice {
     size_t count;
-    size_t inputs_needed; /* the highest input in use, from 1 */
-    bool chosen;          /* by the user, who therefore expects a signal on each */
+    size_t inputs_needed;              /* the highest input in use, from 1 */
+    bool chosen;                       /* by the user, who therefore expects a signal on each */
     size_t inputs[MOST_LIVE_CHANNELS]; /* from 0 */
     entrain_field fields[MOST_LIVE_CHANNELS];
 } channel_choice;

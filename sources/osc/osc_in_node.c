@@ -28,7 +28,7 @@ typedef struct osc_in {
     bool listening, has_origin;
     entrain_input *reference;
     entrain_stream *markers;
-    live_signal *signal; /* NULL without channels */
+    live_signal *signal;           /* NULL without channels */
     double origin_s, origin_set_s; /* the output's time 0, on the monotonic clock */
     double time_s;                 /* on the output's clock; never goes back */
     double rate_hz, hold_s, messages, bad_packets;
@@ -47,16 +47,18 @@ static bool all_fresh(osc_in *self, double time_s)
         if (channel->heard && time_s - channel->heard_s <= self->hold_s)
             continue;
         fresh = false;
-        bool repeated = c && strcmp(channel->address, channel[-1].address) == 0 && channel[-1].warned;
+        bool repeated =
+            c && strcmp(channel->address, channel[-1].address) == 0 && channel[-1].warned;
         if (channel->warned || (!channel->heard && time_s < first_patience_s))
             continue;
         channel->warned = true;
         if (!repeated)
             entrain_node_warn(self->node,
-                              channel->heard ? "%s has gone quiet (argument %zu); check the sender, "
-                                               "or set hold to 0 if it sends only changes"
-                                             : "nothing has come for %s (argument %zu); check the "
-                                               "address, and the sender's host and port",
+                              channel->heard
+                                  ? "%s has gone quiet (argument %zu); check the sender, "
+                                    "or set hold to 0 if it sends only changes"
+                                  : "nothing has come for %s (argument %zu); check the "
+                                    "address, and the sender's host and port",
                               channel->address, channel->argument + 1);
     }
     return fresh;
@@ -83,7 +85,8 @@ static void take_message(const osc_message *message, void *context)
         if (strcmp(channel->address, message->address) != 0)
             continue;
         sampled = true;
-        if (channel->argument < message->count && fabs(message->numbers[channel->argument]) <= FLT_MAX) {
+        if (channel->argument < message->count &&
+            fabs(message->numbers[channel->argument]) <= FLT_MAX) {
             self->values[c] = (float)message->numbers[channel->argument];
             channel->heard = true;
             channel->heard_s = self->time_s;
@@ -123,7 +126,8 @@ static entrain_status process(entrain_node *node, entrain_error *error)
         advance(self, size < 0 ? before_s - settle_s : came_s);
         if (size < 0)
             break;
-        if (!osc_packet_read(self->packet, (size_t)size, take_message, self) && ++self->bad_packets == 1)
+        if (!osc_packet_read(self->packet, (size_t)size, take_message, self) &&
+            ++self->bad_packets == 1)
             entrain_node_warn(node, "a packet was not OSC; have the sender use OSC over UDP");
     }
     entrain_stream_advance(self->markers, self->time_s);
@@ -143,8 +147,9 @@ static entrain_status read_addresses(osc_in *self, entrain_field *fields, entrai
     for (size_t c = 0; c < self->count; c++) {
         osc_channel *channel = &self->channels[c];
         fields[c].name = entrain_option_text_at(self->node, "channels", c);
-        const char *address = listed ? entrain_option_text_at(self->node, "addresses", listed > 1 ? c : 0)
-                                     : fields[c].name;
+        const char *address =
+            listed ? entrain_option_text_at(self->node, "addresses", listed > 1 ? c : 0)
+                   : fields[c].name;
         snprintf(channel->address, ADDRESS_SIZE, "%s%s", *address == '/' ? "" : "/", address);
         for (size_t other = 0; other < c; other++)
             channel->argument += strcmp(self->channels[other].address, channel->address) == 0;
@@ -161,17 +166,24 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     self->reference = entrain_node_input(node, "reference", 0);
     self->count = entrain_option_count(node, "channels");
     self->rate_hz = entrain_option_number(node, "rate");
-    self->hold_s = entrain_option_number(node, "hold") > 0 ? entrain_option_number(node, "hold") : INFINITY;
+    self->hold_s =
+        entrain_option_number(node, "hold") > 0 ? entrain_option_number(node, "hold") : INFINITY;
     entrain_field fields[MOST_CHANNELS] = {0};
     TRY(read_addresses(self, fields, error));
-    entrain_stream_info signal = {.kind = ENTRAIN_SIGNAL, .fields = fields, .field_count = self->count, .rate_hz = self->rate_hz};
-    if (self->count &&
-        !(self->signal = live_signal_create(node, &signal, (live_watch){.kind = LIVE_NUMBERS}, error)))
+    entrain_stream_info signal = {.kind = ENTRAIN_SIGNAL,
+                                  .fields = fields,
+                                  .field_count = self->count,
+                                  .rate_hz = self->rate_hz};
+    if (self->count && !(self->signal = live_signal_create(
+                             node, &signal, (live_watch){.kind = LIVE_NUMBERS}, error)))
         return error->status;
     static const entrain_field columns[] = {{.name = "time_s", .unit = "s"},
                                             {.name = "kind", .flags = ENTRAIN_FIELD_TEXT},
                                             {.name = "text", .flags = ENTRAIN_FIELD_TEXT}};
-    entrain_stream_info markers = {.kind = ENTRAIN_RECORDS, .role = "markers", .fields = columns, .field_count = COUNT_OF(columns)};
+    entrain_stream_info markers = {.kind = ENTRAIN_RECORDS,
+                                   .role = "markers",
+                                   .fields = columns,
+                                   .field_count = COUNT_OF(columns)};
     self->markers = entrain_node_add_output(node, "markers", &markers, error);
     return self->markers ? ENTRAIN_OK : error->status;
 }
@@ -211,22 +223,48 @@ static void destroy(entrain_node *node)
 }
 
 static const entrain_option options[] = {
-    {.name = "port", .type = ENTRAIN_INTEGER, .preset = "9000", .min = 1, .max = 65535, .help = "The UDP port"},
-    {.name = "host", .type = ENTRAIN_TEXT, .preset = "127.0.0.1",
+    {.name = "port",
+     .type = ENTRAIN_INTEGER,
+     .preset = "9000",
+     .min = 1,
+     .max = 65535,
+     .help = "The UDP port"},
+    {.name = "host",
+     .type = ENTRAIN_TEXT,
+     .preset = "127.0.0.1",
      .help = "The address to listen on; 0.0.0.0 lets in anyone on the network, such as a phone"},
-    {.name = "channels", .type = ENTRAIN_TEXT, .flags = ENTRAIN_OPTION_LIST, .help = "Names of the channels to sample"},
-    {.name = "addresses", .type = ENTRAIN_TEXT, .flags = ENTRAIN_OPTION_LIST,
-     .help = "One for all channels or one for each, by default /NAME; a repeat takes the next argument"},
-    {.name = "rate", .type = ENTRAIN_NUMBER, .preset = "200", .min = 1, .max = 10000, .unit = "Hz", .help = "Of the signal"},
-    {.name = "hold", .type = ENTRAIN_NUMBER, .preset = "2", .min = 0, .max = 1e6, .unit = "s",
+    {.name = "channels",
+     .type = ENTRAIN_TEXT,
+     .flags = ENTRAIN_OPTION_LIST,
+     .help = "Names of the channels to sample"},
+    {.name = "addresses",
+     .type = ENTRAIN_TEXT,
+     .flags = ENTRAIN_OPTION_LIST,
+     .help = "One for all channels or one for each, by default /NAME; a repeat takes the next "
+             "argument"},
+    {.name = "rate",
+     .type = ENTRAIN_NUMBER,
+     .preset = "200",
+     .min = 1,
+     .max = 10000,
+     .unit = "Hz",
+     .help = "Of the signal"},
+    {.name = "hold",
+     .type = ENTRAIN_NUMBER,
+     .preset = "2",
+     .min = 0,
+     .max = 1e6,
+     .unit = "s",
      .help = "How long a value lasts before a gap begins; 0 for ever"},
     {0}};
 
-static const entrain_port inputs[] = {
-    {"reference", ENTRAIN_SIGNAL, ENTRAIN_PORT_OPTIONAL, "A live signal on whose clock messages are timed"}, {0}};
+static const entrain_port inputs[] = {{"reference", ENTRAIN_SIGNAL, ENTRAIN_PORT_OPTIONAL,
+                                       "A live signal on whose clock messages are timed"},
+                                      {0}};
 static const entrain_port outputs[] = {
     {"signal", ENTRAIN_SIGNAL, 0, "The channels' latest values, if any channels are named"},
-    {"markers", ENTRAIN_RECORDS, 0, "Every other message, as text"}, {0}};
+    {"markers", ENTRAIN_RECORDS, 0, "Every other message, as text"},
+    {0}};
 
 const entrain_node_type osc_in_node = {
     .abi = ENTRAIN_ABI,

@@ -13,7 +13,8 @@ void serial_decoder_resume(serial_decoder *self)
     self->in_cut_line = true;
 }
 
-/* Binary packets -------------------------------------------------------------------------------- */
+/* Binary packets --------------------------------------------------------------------------------
+ */
 
 static void hand_over_packet(serial_decoder *self, const uint8_t *bytes)
 {
@@ -30,7 +31,8 @@ static void hand_over_packet(serial_decoder *self, const uint8_t *bytes)
                              .frames = samples.frames,
                              .channels = samples.channels,
                              .bits = samples.bits,
-                             .values = self->values};
+                             .values = self->values,
+                             .label = ""};
     for (size_t i = 0; i < packet.frames * packet.channels; i++)
         self->values[i] = daq_code_at(&samples, i);
     self->handler(&packet, self->context);
@@ -68,7 +70,8 @@ static void decode_packets(serial_decoder *self, const uint8_t *bytes, size_t si
     }
 }
 
-/* TeensyDAQ's lines ----------------------------------------------------------------------------- */
+/* TeensyDAQ's lines -----------------------------------------------------------------------------
+ */
 
 static int hexadecimal_digit(uint8_t byte)
 {
@@ -90,7 +93,8 @@ static const uint8_t *read_hexadecimal(const uint8_t *at, uint32_t *value)
 
 static void take_teensydaq_line(serial_decoder *self)
 {
-    serial_packet packet = {.frames = 1, .bits = DAQ_TEENSYDAQ_BITS, .values = self->values};
+    serial_packet packet = {
+        .frames = 1, .bits = DAQ_TEENSYDAQ_BITS, .values = self->values, .label = ""};
     /* Whatever comes before the last T is the rest of a cut line, or noise. */
     const uint8_t *at = memrchr(self->waiting, 'T', self->size), *end = self->waiting + self->size;
     at = at ? read_hexadecimal(at + 1, &packet.counter) : NULL;
@@ -105,7 +109,8 @@ static void take_teensydaq_line(serial_decoder *self)
         self->handler(&packet, self->context);
 }
 
-/* Plain numbers --------------------------------------------------------------------------------- */
+/* Plain numbers ---------------------------------------------------------------------------------
+ */
 
 static bool read_numbers(serial_decoder *self, serial_packet *packet)
 {
@@ -120,7 +125,6 @@ static bool read_numbers(serial_decoder *self, serial_packet *packet)
             *colon = '\0';
             label = word;
             word = colon + 1;
-            packet->labelled = true;
             if (!*word)
                 continue;
         }
@@ -166,7 +170,7 @@ static bool stood_for_a_frame(const serial_decoder *self)
 
 static void take_numbers_line(serial_decoder *self, bool had_return)
 {
-    serial_packet packet = {.frames = 1, .values = self->values};
+    serial_packet packet = {.frames = 1, .values = self->values, .label = self->labels[0]};
     if (self->in_cut_line)
         return;
     /* Where lines end in CR LF, a lone LF is part of some noise. */

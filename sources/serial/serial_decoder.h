@@ -27,7 +27,7 @@ typedef struct serial_packet {
     size_t frames, channels;
     unsigned bits;        /* 0 for plain numbers */
     const double *values; /* codes or numbers, interleaved */
-    bool labelled;        /* the decoder's `labels` are this line's */
+    const char *label;    /* of the first number, or ""; the decoder has the others */
     daq_hello hello;
 } serial_packet;
 

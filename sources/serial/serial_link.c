@@ -101,7 +101,8 @@ static entrain_status choose_listed(serial_link *self, const char *number, entra
     json_t *ports = serial_ports(), *port;
     size_t index, matches = 0;
     json_array_foreach (ports, index, port) {
-        if (number ? index != strtoul(number, NULL, 10) : json_is_false(json_object_get(port, "usb")))
+        if (number ? index != strtoul(number, NULL, 10)
+                   : json_is_false(json_object_get(port, "usb")))
             continue;
         matches++;
         snprintf(self->path, PATH_MAX, "%s", json_string_value(json_object_get(port, "name")));

@@ -27,5 +27,4 @@ bool serial_link_set_baud(serial_link *self, int baud);
 /* After an unplugging: tries the same board again, even if its port has a new number. */
 bool serial_link_reopen(serial_link *self);
 
-
 #endif

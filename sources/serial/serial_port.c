@@ -80,11 +80,11 @@ json_t *serial_ports(void)
     qsort(ports, count, sizeof(struct sp_port *), by_name);
     for (size_t i = 0; i < count; i++) {
         const char *description = sp_get_port_description(ports[i]);
-        json_array_append_new(
-            list, json_pack("{s:i, s:o, s:o, s:b}", "index", (int)i, "name",
-                            json_of_text(sp_get_port_name(ports[i])), "description",
-                            json_of_text(description ? description : ""), "usb",
-                            sp_get_port_transport(ports[i]) == SP_TRANSPORT_USB));
+        json_array_append_new(list,
+                              json_pack("{s:i, s:o, s:o, s:b}", "index", (int)i, "name",
+                                        json_of_text(sp_get_port_name(ports[i])), "description",
+                                        json_of_text(description ? description : ""), "usb",
+                                        sp_get_port_transport(ports[i]) == SP_TRANSPORT_USB));
     }
     sp_free_port_list(ports);
     return list;

@@ -13,9 +13,9 @@ static const int bauds[] = {SERIAL_FIRST_BAUD, 500000, 9600, 1000000, 57600, 230
 static const double teensydaq_rates_hz[] = {8000, 11025};
 static const double teensydaq_highest_command_hz = 9999;
 
-static const double boot_s = 2.5;      /* opening its port resets an Arduino */
+static const double boot_s = 2.5; /* opening its port resets an Arduino */
 static const double baud_trial_s = 0.6;
-static const double stale_s = 0.1;     /* old bytes all come at once */
+static const double stale_s = 0.1; /* old bytes all come at once */
 static const double short_timing_s = 0.4, full_timing_s = 2;
 static const double answer_s = 2;      /* for a hello after SET SR */
 static const double same_rate = 0.015; /* TeensyDAQ's timer is off by up to 1% */
@@ -62,7 +62,8 @@ static void take_hello(candidate *self, const daq_hello *hello)
 static void take_samples(candidate *self, const serial_packet *packet)
 {
     bool convinced = self->agreeing >= CONVINCING_LINES;
-    if (packet->channels != self->format.channels || packet->labelled != self->format.labelled) {
+    if (packet->channels != self->format.channels ||
+        strcmp(packet->label, self->format.labels[0]) != 0) {
         if (convinced)
             return;
         forget_packets(self);
@@ -79,7 +80,6 @@ static void take_samples(candidate *self, const serial_packet *packet)
         self->first_s = self->now_s;
         self->format.channels = packet->channels;
         self->format.bits = packet->bits;
-        self->format.labelled = packet->labelled;
         memcpy(self->format.labels, self->decoder.labels, sizeof self->format.labels);
     }
     self->last_s = self->now_s;
@@ -152,7 +152,8 @@ static candidate *recognise(probe *self)
             continue;
         bool noisy = self->noise_bytes >= NOISE_BYTES && packets_so_far(self) <= packets + 1;
         bool mute = self->now_s - start_s > boot_s && (baud ? !packets_so_far(self) : !self->bytes);
-        if (noisy || mute) {
+        bool said_hello = self->candidates[DAQ_BINARY].format.rate_hz > 0;
+        if ((noisy || mute) && !said_hello) {
             serial_link_set_baud(self->link, bauds[++baud % COUNT_OF(bauds)]);
             for (size_t p = 0; p < SERIAL_PROTOCOL_COUNT; p++)
                 forget_packets(&self->candidates[p]);
@@ -208,7 +209,8 @@ static double time_lines(probe *self, const candidate *board)
 void serial_rate_command(char text[SERIAL_COMMAND_SIZE], daq_protocol protocol, double rate_hz)
 {
     /* Our own firmware may hold half a line of noise, which the first newline clears. */
-    snprintf(text, SERIAL_COMMAND_SIZE, "%sSET SR %04.0f\n", protocol == DAQ_BINARY ? "\n" : "", rate_hz);
+    snprintf(text, SERIAL_COMMAND_SIZE, "%sSET SR %04.0f\n", protocol == DAQ_BINARY ? "\n" : "",
+             rate_hz);
 }
 
 static bool ask_for_rate(probe *self, candidate *board)

@@ -25,7 +25,6 @@ typedef struct serial_format {
     double rate_hz, full_scale_v;
     bool rate_was_set;   /* by a command, which a reset undoes */
     bool rate_was_found; /* by timing the lines, or by assuming TeensyDAQ's usual one */
-    bool labelled;
     char labels[SERIAL_MAX_CHANNELS][SERIAL_LABEL_SIZE];
     uint64_t stale_packets; /* so many come first that are old, or at another rate */
 } serial_format;

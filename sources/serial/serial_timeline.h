@@ -1,8 +1,8 @@
 /* Gives each of a board's frames its place in time.
  *
- * A skip in the counter becomes a gap of exactly that length. Where the counter cannot say (a reset,
- * an unplugged or silent board, no counter at all) the wall clock does. TeensyDAQ's lines have no
- * checksum, so a surprising counter is believed only when the next line bears it out. */
+ * A skip in the counter becomes a gap of exactly that length. Where the counter cannot say (a
+ * reset, an unplugged or silent board, no counter at all) the wall clock does. TeensyDAQ's lines
+ * have no checksum, so a surprising counter is believed only when the next line bears it out. */
 #ifndef SOURCES_SERIAL_SERIAL_TIMELINE_H
 #define SOURCES_SERIAL_SERIAL_TIMELINE_H
 

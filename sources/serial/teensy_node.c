@@ -25,8 +25,8 @@ typedef struct teensy {
     channel_choice choice;
     live_signal *signal;
     bool is_terminal, unplugged, warned_of_rate;
-    double now_s;                       /* when the chunk in hand came */
-    double deaf_until_s, commanded_s;   /* samples at a wrong rate are ignored */
+    double now_s;                     /* when the chunk in hand came */
+    double deaf_until_s, commanded_s; /* samples at a wrong rate are ignored */
     double resets, disconnections;
     size_t batch_frames;
     float batch[BATCH_SAMPLES];
@@ -102,26 +102,34 @@ static void take_hello(teensy *self, const daq_hello *hello)
     if (hello->rate_hz != self->format.rate_hz)
         restore_rate(self);
     else /* another board, with another reference voltage, is never listened to */
-        self->deaf_until_s = hello->full_scale_mv / 1000.0 == self->format.full_scale_v ? 0 : INFINITY;
+        self->deaf_until_s =
+            hello->full_scale_mv / 1000.0 == self->format.full_scale_v ? 0 : INFINITY;
+}
+
+static void take_samples(teensy *self, const serial_packet *packet)
+{
+    static const serial_packet damaged = {.kind = PACKET_DAMAGED, .frames = 1};
+    const serial_format *format = &self->format;
+    if (packet->kind == PACKET_SAMPLES && strcmp(packet->label, format->labels[0]) != 0)
+        return; /* a message, such as "battery: 3.7" */
+    if (packet->kind == PACKET_SAMPLES && packet->channels == format->channels &&
+        packet->bits == format->bits)
+        serial_timeline_take(&self->timeline, packet, self->now_s);
+    else if (format->protocol == DAQ_NUMBERS)
+        serial_timeline_take(&self->timeline, &damaged, self->now_s);
 }
 
 static void take_packet(const serial_packet *packet, void *context)
 {
     teensy *self = context;
-    const serial_format *format = &self->format;
-    if (format->stale_packets) {
+    if (self->format.stale_packets) {
         self->format.stale_packets--;
     } else if (packet->kind == PACKET_HELLO) {
         take_hello(self, &packet->hello);
     } else if (self->now_s < self->deaf_until_s) {
         serial_timeline_lose_count(&self->timeline);
-    } else if (packet->kind == PACKET_DAMAGED ||
-               (packet->channels == format->channels && packet->bits == format->bits &&
-                packet->labelled == format->labelled)) {
-        serial_timeline_take(&self->timeline, packet, self->now_s);
-    } else if (format->protocol == DAQ_NUMBERS && packet->labelled == format->labelled) {
-        serial_packet damaged = {.kind = PACKET_DAMAGED, .frames = 1};
-        serial_timeline_take(&self->timeline, &damaged, self->now_s);
+    } else {
+        take_samples(self, packet);
     }
 }
 
@@ -268,7 +276,7 @@ static entrain_status describe_channels(teensy *self, entrain_error *error)
             field->unit = entrain_option_text_at(node, "units", list_index(node, "units", c));
         else if (format->bits && scale == 1)
             field->unit = "V";
-        if (!field->name && format->labelled)
+        if (!field->name)
             field->name = format->labels[self->choice.inputs[c]];
     }
     return ENTRAIN_OK;
@@ -334,7 +342,8 @@ static entrain_status command(entrain_node *node, const char *name, const char *
 {
     (void)name;
     teensy *self = entrain_node_state(node);
-    if (!self->is_terminal || self->unplugged || !serial_pump_send(self->pump, argument ? argument : ""))
+    if (!self->is_terminal || self->unplugged ||
+        !serial_pump_send(self->pump, argument ? argument : ""))
         return entrain_fail(error, ENTRAIN_FAILED,
                             "cannot send to %s; it takes short texts, while it is plugged in",
                             serial_link_path(self->link));
@@ -350,24 +359,57 @@ static void destroy(entrain_node *node)
 }
 
 static const entrain_option options[] = {
-    {.name = "port", .type = ENTRAIN_TEXT,
+    {.name = "port",
+     .type = ENTRAIN_TEXT,
      .help = "A path, or a number from `entrain devices`; by default the only USB serial port"},
     CHANNEL_CHOICE_OPTIONS,
-    {.name = "rate", .type = ENTRAIN_NUMBER, .min = 0.1, .max = 200000, .unit = "Hz",
+    {.name = "rate",
+     .type = ENTRAIN_NUMBER,
+     .min = 0.1,
+     .max = 200000,
+     .unit = "Hz",
      .help = "Set on boards that take the command; by default the board's own"},
-    {.name = "protocol", .type = ENTRAIN_CHOICE, .preset = "auto", .choices = "auto|" SERIAL_PROTOCOLS,
+    {.name = "protocol",
+     .type = ENTRAIN_CHOICE,
+     .preset = "auto",
+     .choices = "auto|" SERIAL_PROTOCOLS,
      .help = "What the board sends"},
-    {.name = "baud", .type = ENTRAIN_INTEGER, .min = 2400, .max = 12000000,
+    {.name = "baud",
+     .type = ENTRAIN_INTEGER,
+     .min = 2400,
+     .max = 12000000,
      .help = "The port's speed; by default the usual ones are tried"},
-    {.name = "scale", .type = ENTRAIN_NUMBER, .preset = "1", .min = -1e12, .max = 1e12, .flags = ENTRAIN_OPTION_LIST,
+    {.name = "scale",
+     .type = ENTRAIN_NUMBER,
+     .preset = "1",
+     .min = -1e12,
+     .max = 1e12,
+     .flags = ENTRAIN_OPTION_LIST,
      .help = "Units for each volt, or for each printed unit; one value, or one for each channel"},
-    {.name = "offset", .type = ENTRAIN_NUMBER, .preset = "0", .min = -1e12, .max = 1e12, .flags = ENTRAIN_OPTION_LIST,
+    {.name = "offset",
+     .type = ENTRAIN_NUMBER,
+     .preset = "0",
+     .min = -1e12,
+     .max = 1e12,
+     .flags = ENTRAIN_OPTION_LIST,
      .help = "Added after scaling"},
-    {.name = "units", .type = ENTRAIN_TEXT, .flags = ENTRAIN_OPTION_LIST,
+    {.name = "units",
+     .type = ENTRAIN_TEXT,
+     .flags = ENTRAIN_OPTION_LIST,
      .help = "The units after scaling"},
-    {.name = "latency", .type = ENTRAIN_NUMBER, .preset = "0.02", .min = 0.001, .max = 0.02, .unit = "s",
+    {.name = "latency",
+     .type = ENTRAIN_NUMBER,
+     .preset = "0.02",
+     .min = 0.001,
+     .max = 0.02,
+     .unit = "s",
      .help = "How long samples are gathered before they go on"},
-    {.name = "timeout", .type = ENTRAIN_NUMBER, .preset = "8", .min = 0.1, .max = 600, .unit = "s",
+    {.name = "timeout",
+     .type = ENTRAIN_NUMBER,
+     .preset = "8",
+     .min = 0.1,
+     .max = 600,
+     .unit = "s",
      .help = "How long to wait for the first samples"},
     {0}};
 

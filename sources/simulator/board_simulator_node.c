@@ -15,7 +15,13 @@
 static const double look_every_s = 0.005;
 static const double teensydaq_pause_s = 0.64;
 static const double full_scale_v = DAQ_TEENSYDAQ_FULL_SCALE_MV / 1000.0;
-enum { BLOCK_FRAMES = 256, RING_FRAMES = 512, LONGEST_LOSS = 32, LONGEST_NOISE = 40, TOP_RATE_HZ = 96000 };
+enum {
+    BLOCK_FRAMES = 256,
+    RING_FRAMES = 512,
+    LONGEST_LOSS = 32,
+    LONGEST_NOISE = 40,
+    TOP_RATE_HZ = 96000
+};
 
 typedef struct simulator {
     entrain_node *node;
@@ -235,14 +241,21 @@ static void destroy(entrain_node *node)
 
 static const entrain_option options[] = {
     {.name = "link", .type = ENTRAIN_TEXT, .flags = ENTRAIN_OPTION_REQUIRED},
-    {.name = "protocol", .type = ENTRAIN_CHOICE, .preset = "teensydaq", .choices = SERIAL_PROTOCOLS},
+    {.name = "protocol",
+     .type = ENTRAIN_CHOICE,
+     .preset = "teensydaq",
+     .choices = SERIAL_PROTOCOLS},
     {.name = "rate", .type = ENTRAIN_INTEGER, .preset = "8000", .min = 1, .max = TOP_RATE_HZ},
     {.name = "bits", .type = ENTRAIN_INTEGER, .preset = "13", .min = 1, .max = DAQ_MAX_BITS},
     {.name = "drift", .type = ENTRAIN_NUMBER, .preset = "0", .min = -1e5, .max = 1e5},
     {.name = "loss", .type = ENTRAIN_NUMBER, .preset = "0", .min = 0, .max = 0.5},
     {.name = "garbage", .type = ENTRAIN_NUMBER, .preset = "0", .min = 0, .max = 1000},
     {.name = "reset", .type = ENTRAIN_NUMBER, .min = 0, .max = 1e8, .flags = ENTRAIN_OPTION_LIST},
-    {.name = "disconnect", .type = ENTRAIN_NUMBER, .min = 0, .max = 1e8, .flags = ENTRAIN_OPTION_LIST},
+    {.name = "disconnect",
+     .type = ENTRAIN_NUMBER,
+     .min = 0,
+     .max = 1e8,
+     .flags = ENTRAIN_OPTION_LIST},
     {.name = "outage", .type = ENTRAIN_NUMBER, .preset = "1", .min = 0.01, .max = 1e8},
     {.name = "pairs", .type = ENTRAIN_NUMBER, .preset = "1,1,1", .flags = ENTRAIN_OPTION_LIST},
     {.name = "seed", .type = ENTRAIN_INTEGER, .preset = "1"},

@@ -61,7 +61,8 @@ static entrain_status read_part(int descriptor, uint64_t size, uint8_t kept[KEPT
     for (uint64_t at = 0; at < size;) {
         size_t room = at < KEPT_BYTES ? KEPT_BYTES - (size_t)at : sizeof skipped;
         if (poll(&(struct pollfd){.fd = descriptor, .events = POLLIN}, 1, -1) < 0)
-            return entrain_fail(error, ENTRAIN_FAILED, "interrupted while waiting for a WAV header");
+            return entrain_fail(error, ENTRAIN_FAILED,
+                                "interrupted while waiting for a WAV header");
         ssize_t count = read(descriptor, at < KEPT_BYTES ? kept + at : skipped,
                              size - at < room ? (size_t)(size - at) : room);
         if (count <= 0)

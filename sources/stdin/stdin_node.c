@@ -88,13 +88,14 @@ static entrain_status process(entrain_node *node, entrain_error *error)
         return ENTRAIN_OK;
     }
     size_t frame_bytes = self->format.channels * pcm_sample_bytes(self->format.encoding);
-    size_t widest = self->choice.count > self->format.channels ? self->choice.count : self->format.channels;
+    size_t widest =
+        self->choice.count > self->format.channels ? self->choice.count : self->format.channels;
     uint64_t room = BLOCK_SAMPLES / widest * frame_bytes - self->size;
     ssize_t count = read(STDIN_FILENO, self->bytes + self->size,
                          (size_t)(room < self->format.bytes ? room : self->format.bytes));
     if (count < 0 && errno != EAGAIN && errno != EINTR)
-        return entrain_fail(error, ENTRAIN_FAILED, "cannot read standard input: %s; check the sender",
-                            strerror(errno));
+        return entrain_fail(error, ENTRAIN_FAILED,
+                            "cannot read standard input: %s; check the sender", strerror(errno));
     if (count > 0) {
         self->size += (size_t)count;
         if (self->format.bytes != UINT64_MAX)
@@ -121,9 +122,10 @@ static entrain_status find_format(entrain_node *node, pcm_format *format, entrai
     if (!entrain_node_may_probe(node))
         return ENTRAIN_OK;
     if (isatty(STDIN_FILENO))
-        return entrain_fail(error, ENTRAIN_USAGE,
-                            "standard input is a terminal; pipe sound into it, as in `arecord -f cd "
-                            "| entrain ... -`");
+        return entrain_fail(
+            error, ENTRAIN_USAGE,
+            "standard input is a terminal; pipe sound into it, as in `arecord -f cd "
+            "| entrain ... -`");
     if (raw >= 0)
         return ENTRAIN_OK;
     TRY(pcm_read_wav_header(STDIN_FILENO, format, error));
@@ -152,7 +154,8 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     pipe_source *self = entrain_node_state(node);
     pcm_format *format = &self->format;
     if (is_second_reader(node))
-        return entrain_fail(error, ENTRAIN_USAGE, "standard input can be read only once; name it once");
+        return entrain_fail(error, ENTRAIN_USAGE,
+                            "standard input can be read only once; name it once");
     TRY(find_format(node, format, error));
     bool is_raw = entrain_option_integer(node, "format") > 0;
     size_t usual = is_raw ? 1 : entrain_node_may_probe(node) ? format->channels : 2;
@@ -193,13 +196,19 @@ static void destroy(entrain_node *node)
     live_signal_destroy(((pipe_source *)entrain_node_state(node))->signal);
 }
 
-static const entrain_option options[] = {
-    {.name = "format", .type = ENTRAIN_CHOICE, .preset = "wav", .choices = "wav|" PCM_ENCODINGS,
-     .help = "A WAV, or raw interleaved samples of this type"},
-    CHANNEL_CHOICE_OPTIONS,
-    {.name = "rate", .type = ENTRAIN_NUMBER, .min = 0.1, .max = 768000, .unit = "Hz",
-     .help = "Of raw samples"},
-    {0}};
+static const entrain_option options[] = {{.name = "format",
+                                          .type = ENTRAIN_CHOICE,
+                                          .preset = "wav",
+                                          .choices = "wav|" PCM_ENCODINGS,
+                                          .help = "A WAV, or raw interleaved samples of this type"},
+                                         CHANNEL_CHOICE_OPTIONS,
+                                         {.name = "rate",
+                                          .type = ENTRAIN_NUMBER,
+                                          .min = 0.1,
+                                          .max = 768000,
+                                          .unit = "Hz",
+                                          .help = "Of raw samples"},
+                                         {0}};
 
 const entrain_node_type stdin_node = {
     .abi = ENTRAIN_ABI,

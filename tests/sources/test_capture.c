@@ -91,11 +91,12 @@ START_TEST(a_slow_clock_is_no_loss)
 START_TEST(a_full_ring_loses_an_exact_count)
 {
     begin(0.3, NULL);
-    for (int block = 0; block < 100; block++)
+    for (int block = 0; block < 500; block++)
         call_back(block, 0, false);
     take();
-    play(100, 120, -1);
-    ck_assert(lost > 0 && worst_error == 0 && position == 120 * BLOCK);
+    ck_assert(!capture_wait(ring, start_s + 5, patience_s));
+    play(500, 520, -1);
+    ck_assert(lost > 0 && worst_error == 0 && position == 520 * BLOCK);
     capture_destroy(ring);
 }
 
@@ -138,7 +139,8 @@ void *realloc(void *old, size_t size)
 }
 #else
 static volatile size_t allocations;
-void __sanitizer_install_malloc_and_free_hooks(void (*)(const void *, size_t), void (*)(const void *));
+void __sanitizer_install_malloc_and_free_hooks(void (*)(const void *, size_t),
+                                               void (*)(const void *));
 
 static void count_allocation(const void *pointer, size_t size)
 {

@@ -47,10 +47,10 @@ class OscTest(LiveTest):
 
 
 class Input(OscTest):
-    def listen(self, body, options=""):
+    def listen(self, body, options="", *arguments):
         reader = self.launch_script("local osc = rig:osc_in { port = %d, %s }; %s; rig:osc_out "
                                     "{ stream = osc.markers, port = %d, columns = 'text' }"
-                                    % (self.port, options, body, self.own_port))
+                                    % (self.port, options, body, self.own_port), *arguments)
         self.wait_for_message(reader, "listening")
         return reader
 
@@ -93,11 +93,14 @@ class Input(OscTest):
 
     def test_a_reference_lends_its_clock(self):
         soundfile.write(self.folder / "in.wav", np.zeros(8000 * 60), 8000)
+        launched = time.monotonic()
         reader = self.listen('rig:csv { path = "out.csv", stream = osc }; '
                              'assert(entrain.describe(osc).clock == "desk")',
-                             'reference = rig:file { name = "desk", path = "in.wav" }')
+                             'reference = rig:file { name = "desk", path = "in.wav" }', "--realtime")
+        time.sleep(1)
         self.stop(reader)
-        self.assertEqual(read_table(self.folder / "out.csv")["text"], ["/end"])
+        (time_s,) = read_table(self.folder / "out.csv")["time_s"]
+        self.assertTrue(0.5 < time_s < time.monotonic() - launched, time_s)
 
     def test_it_listens_on_loopback_only_and_says_when_the_port_is_taken(self):
         reader = self.listen("local _")

@@ -104,6 +104,7 @@ class Protocols(LiveTest):
             (lines, 'channels = { "a", "a" }', 2, "two channels"),
             (lines, 'protocol = "binary"', 1, "no run of samples"),
             ([b"1,2\n"] * 50, "", 1, "give its rate"),
+            ([b"x:1\ny:2\n"] * 50, "rate = 10", 1, "one line of numbers for each sample"),
             ([np.random.default_rng(2).bytes(200000)], "", 1, "no run of samples"),
         ]:
             with self.subTest(words):

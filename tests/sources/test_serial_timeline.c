@@ -37,7 +37,8 @@ static void begin(daq_protocol protocol)
 /* Each frame's value is the place at which it belongs. */
 static void send_at(int place, uint32_t counter, double time_s)
 {
-    serial_packet packet = {.counter = counter, .frames = 1, .channels = 1, .values = &(double){place}};
+    serial_packet packet = {
+        .counter = counter, .frames = 1, .channels = 1, .values = &(double){place}};
     serial_timeline_take(&timeline, &packet, time_s);
 }
 
@@ -165,5 +166,5 @@ START_TEST(the_rate_shows_through_bursts_and_delays)
 RUN_TESTS(skips_are_exact_even_across_the_counters_end, a_spoilt_counter_costs_one_frame,
           a_reset_is_placed_by_the_clock, a_dead_board_goes_on_as_a_gap,
           a_late_backlog_keeps_its_place, a_board_that_stopped_counting_is_placed_by_the_clock,
-          after_unplugging_the_counter_must_agree_with_the_clock,
-          plain_numbers_resume_by_the_clock, the_rate_shows_through_bursts_and_delays)
+          after_unplugging_the_counter_must_agree_with_the_clock, plain_numbers_resume_by_the_clock,
+          the_rate_shows_through_bursts_and_delays)

@@ -34,7 +34,8 @@ static int pair(void)
 static void set_pins(avr_irq_t *irq, uint32_t value, void *context)
 {
     double turns = 2 * M_PI * avr->cycle / CLOCK_HZ;
-    double pins_mv[] = {2500 + 1000 * sin(200 * turns), 2500 + pair_mv[pair()] * sin(173 * turns), 1250};
+    double pins_mv[] = {2500 + 1000 * sin(200 * turns), 2500 + pair_mv[pair()] * sin(173 * turns),
+                        1250};
     for (int pin = 0; pin < 3; pin++)
         avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, pin), lround(pins_mv[pin]));
 }
@@ -70,7 +71,8 @@ int main(int count, char **arguments)
     avr->vcc = avr->avcc = SUPPLY_MV;
     avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &(uint32_t){0});
     avr_irq_register_notify(uart(UART_IRQ_OUTPUT), take_byte, NULL);
-    avr_irq_register_notify(avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_OUT_TRIGGER), set_pins, NULL);
+    avr_irq_register_notify(avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, ADC_IRQ_OUT_TRIGGER), set_pins,
+                            NULL);
     fcntl(port, F_SETFL, O_NONBLOCK);
 
     struct pollfd input = {.fd = 0, .events = POLLIN};
