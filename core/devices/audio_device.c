@@ -289,7 +289,7 @@ double audio_device_idle_s(const audio_device *self)
 static bool find_again(audio_device *self)
 {
     const char *name = self->facts.name, *card = strstr(name, "(hw:");
-    size_t length = card ? (size_t)(card - name) : strlen(name) + 1;
+    size_t length = card ? (size_t)(card - name) : sizeof self->facts.name;
     self->index = paNoDevice;
     for (PaDeviceIndex i = 0; i < Pa_GetDeviceCount(); i++) {
         const PaDeviceInfo *info = Pa_GetDeviceInfo(i);

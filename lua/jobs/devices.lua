@@ -25,7 +25,8 @@ local function audio_line(device)
     local defaults = (device.default_input and ", default input" or "")
         .. (device.default_output and ", default output" or "")
     return ("audio:%-3d %s  (%s, %d in, %d out, %g Hz%s)"):format(
-        device.index, device.name, device.system, device.inputs, device.outputs, device.rate_hz, defaults)
+        device.index, device.name, device.system,
+        device.inputs, device.outputs, device.rate_hz, defaults)
 end
 
 ---@param port table
@@ -45,7 +46,7 @@ return {
     summary = "List the audio devices, serial ports and MIDI ports",
     usage = "",
     example = "entrain devices",
-    details = "Numbers change when devices come and go; in scripts, use a part of the name or the path. "
+    details = "Numbers change when devices come and go; in scripts, use a name or a path. "
         .. "A sound card that another program holds is not listed.",
     operands = { max = 0 },
     run = function()
@@ -53,7 +54,7 @@ return {
         rig:device_list { name = "devices" }
         local found = rig:run().nodes.devices
         section("Audio devices", lines_of(found.audio, audio_line), "plug an interface in")
-        section("Serial ports", lines_of(found.serial, serial_line), "plug a board in, or try `entrain simulate teensy`")
+        section("Serial ports", lines_of(found.serial, serial_line), "plug a board in")
         section("MIDI ports", lines_of(found.midi, midi_line), "start a synthesizer")
         return { audio = found.audio, serial = found.serial, midi = found.midi }
     end,

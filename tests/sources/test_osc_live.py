@@ -96,7 +96,8 @@ class Input(OscTest):
         launched = time.monotonic()
         reader = self.listen('rig:csv { path = "out.csv", stream = osc }; '
                              'assert(entrain.describe(osc).clock == "desk")',
-                             'reference = rig:file { name = "desk", path = "in.wav" }', "--realtime")
+                             'reference = rig:file { name = "desk", path = "in.wav" }',
+                             "--realtime")
         time.sleep(1)
         self.stop(reader)
         (time_s,) = read_table(self.folder / "out.csv")["time_s"]

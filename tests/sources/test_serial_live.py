@@ -122,7 +122,8 @@ class Simulated(SerialTest):
         self.simulate("in.wav", "--protocol", "binary", "--rate", 4000, "--disconnect", 1.5,
                       "--outage", 0.3)
         shim = dict(os.environ, LD_PRELOAD=str(built("serial_shim", "-shared", "-fPIC")))
-        facts = self.outcome(self.record("rate = 8000", "--seconds", 3, env=shim))["nodes"]["teensy"]
+        reader = self.record("rate = 8000", "--seconds", 3, env=shim)
+        facts = self.outcome(reader)["nodes"]["teensy"]
         self.assertTrue((self.folder / "dtr").exists())
         self.assertEqual(facts["disconnections"], 1)
         self.assertEqual(set(np.diff(self.frame_numbers()[-500:])), {1})

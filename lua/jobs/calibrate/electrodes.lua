@@ -16,19 +16,20 @@ return {
             value = "PORT",
             help = "The multiplexer's serial port, unless it is on the board that is the source",
         },
-        { name = "baud", value = "N", number = true, help = "That port's speed; by default 9600" },
-        { name = "wait", value = "S", number = true, help = "Time to begin the note; by default 2" },
+        { name = "baud", value = "N", number = true, help = "That port's speed (9600)" },
+        { name = "wait", value = "S", number = true, help = "Time to begin the note (2)" },
     },
     run = function(args)
         local rig = entrain.graph()
         local source = jobs.source(rig, args[1])
         if not source.live then
-            jobs.fail("a file cannot switch electrodes; name a live source, such as audio:NAME", jobs.USAGE)
+            jobs.fail("a file cannot switch electrodes; name a live source", jobs.USAGE)
         end
         if not args.port and source.type ~= "teensy" then
-            jobs.fail("name the multiplexer's serial port with --port; see `entrain devices`", jobs.USAGE)
+            jobs.fail("give the multiplexer's --port; see `entrain devices`", jobs.USAGE)
         end
-        local channel = source.channel or math.min(USUAL_EGG_CHANNEL, #entrain.describe(source.stream).fields)
+        local channels = #entrain.describe(source.stream).fields
+        local channel = source.channel or math.min(USUAL_EGG_CHANNEL, channels)
         rig:electrodes {
             name = "electrodes",
             egg = source.stream[channel],
@@ -40,8 +41,10 @@ return {
         local found = rig:run().nodes.electrodes
         if found.chosen then
             for _, pair in ipairs(found.pairs) do
-                local level = pair.heard == "voice" and ("%.1f dB"):format(pair.level_db) or "only " .. pair.heard
-                jobs.say(("pair %s  %s%s"):format(pair.pair, level, pair.pair == found.chosen and "  <- locked" or ""))
+                local level = pair.heard == "voice" and ("%.1f dB"):format(pair.level_db)
+                    or "only " .. pair.heard
+                local mark = pair.pair == found.chosen and "  <- locked" or ""
+                jobs.say(("pair %s  %s%s"):format(pair.pair, level, mark))
             end
         end
         return { chosen = found.chosen, pairs = found.pairs }

@@ -37,22 +37,29 @@ return {
             name = "protocol",
             value = "NAME",
             choices = { "teensydaq", "binary", "numbers" },
-            help = "What the board sends; by default teensydaq",
+            help = "What the board sends (teensydaq)",
         },
-        { name = "rate", value = "HZ", number = true, help = "The board's nominal rate; by default 8000" },
-        { name = "bits", value = "N", number = true, help = "The converter's resolution; by default 13" },
-        { name = "drift", value = "PPM", number = true, help = "How much too fast the board's clock runs" },
-        { name = "loss", value = "SHARE", number = true, help = "Lose this share of the samples, in short runs" },
-        { name = "garbage", value = "N", number = true, help = "Send N bursts of random bytes a second" },
-        { name = "reset", value = "S", number = true, many = true, help = "Reset the board at this time" },
-        { name = "disconnect", value = "S", number = true, many = true, help = "Unplug the board at this time" },
-        { name = "outage", value = "S", number = true, help = "How long it stays unplugged; by default 1" },
-        { name = "pairs", value = "A,B,C", help = "The gains of three electrode pairs behind a multiplexer" },
+        { name = "rate", value = "HZ", number = true, help = "The board's nominal rate (8000)" },
+        { name = "bits", value = "N", number = true, help = "The converter's resolution (13)" },
+        { name = "drift", value = "PPM", number = true,
+          help = "How much too fast the board's clock runs" },
+        { name = "loss", value = "SHARE", number = true,
+          help = "Lose this share of the samples, in short runs" },
+        { name = "garbage", value = "N", number = true,
+          help = "Send N bursts of random bytes a second" },
+        { name = "reset", value = "S", number = true, many = true,
+          help = "Reset the board at this time" },
+        { name = "disconnect", value = "S", number = true, many = true,
+          help = "Unplug the board at this time" },
+        { name = "outage", value = "S", number = true, help = "How long it stays unplugged (1)" },
+        { name = "pairs", value = "A,B,C",
+          help = "The gains of three electrode pairs behind a multiplexer" },
         { name = "seed", value = "N", number = true, help = "For other losses and garbage" },
     },
     run = function(args)
         local rig = entrain.graph { realtime = true }
-        local settings = { name = "board", stream = pins(rig, args), link = args.link or fresh_path() }
+        local settings = { name = "board", link = args.link or fresh_path() }
+        settings.stream = pins(rig, args)
         for name in ("protocol rate bits drift loss garbage outage pairs seed"):gmatch("%a+") do
             settings[name] = args[name]
         end
