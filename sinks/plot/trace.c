@@ -41,14 +41,17 @@ void trace_add(trace *self, double time_s, double value)
     *bin = joined(*bin, (trace_bin){value, value, value, time_s, 1});
 }
 
-/* The last bin of the unbroken run that begins at `first`. */
-static size_t end_of_run(const trace *self, size_t first, double gap_s)
+/* Finds the next unbroken run of bins, from `*first` on; false if there is none. */
+static bool find_run(const trace *self, double gap_s, size_t *first, size_t *last)
 {
-    size_t last = first;
-    for (size_t i = first + 1; i < TRACE_BINS && (double)(i - last - 1) * self->bin_s <= gap_s; i++)
+    while (*first < TRACE_BINS && self->bins[*first].count == 0)
+        ++*first;
+    *last = *first;
+    for (size_t i = *first + 1; i < TRACE_BINS && (double)(i - *last - 1) * self->bin_s <= gap_s;
+         i++)
         if (self->bins[i].count > 0)
-            last = i;
-    return last;
+            *last = i;
+    return *first < TRACE_BINS;
 }
 
 static void path_to_bin(const plot_axes *axes, const trace_bin *bin, double value)
@@ -61,10 +64,7 @@ void trace_draw(const trace *self, const plot_axes *axes, double gap_s, line_sty
 {
     const trace_bin *bins = self->bins;
     canvas_clip(axes->page, axes->box);
-    for (size_t first = 0; first < TRACE_BINS; first++) {
-        if (bins[first].count == 0)
-            continue;
-        size_t last = end_of_run(self, first, gap_s);
+    for (size_t first = 0, last; find_run(self, gap_s, &first, &last); first = last + 1) {
         for (size_t i = first; i <= last; i++)
             path_to_bin(axes, &bins[i], bins[i].high);
         for (size_t i = last + 1; i-- > first;)
@@ -76,7 +76,6 @@ void trace_draw(const trace *self, const plot_axes *axes, double gap_s, line_sty
         for (size_t i = first; i <= last; i++)
             path_to_bin(axes, &bins[i], bins[i].sum / fmax(bins[i].count, 1));
         canvas_stroke(axes->page, style);
-        first = last;
     }
     canvas_unclip(axes->page);
 }
@@ -86,14 +85,10 @@ void trace_draw_presence(const trace *self, const plot_axes *axes, double top, d
 {
     const trace_bin *bins = self->bins;
     canvas_clip(axes->page, axes->box);
-    for (size_t first = 0; first < TRACE_BINS; first++) {
-        if (bins[first].count == 0)
-            continue;
-        size_t last = end_of_run(self, first, gap_s);
+    for (size_t first = 0, last; find_run(self, gap_s, &first, &last); first = last + 1) {
         double left = axes_x(axes, bins[first].time_sum_s / bins[first].count) - THINNEST_BAR / 2;
         double right = axes_x(axes, bins[last].time_sum_s / bins[last].count) + THINNEST_BAR / 2;
         canvas_fill_box(axes->page, (canvas_box){left, top, right - left, height}, fill);
-        first = last;
     }
     canvas_unclip(axes->page);
 }

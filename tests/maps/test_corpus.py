@@ -41,7 +41,8 @@ class Corpus(ProgramTest):
                                          "takes/bo/take.wav", "gone.wav"])
         self.assertEqual(list(table["status"]), [1, 0, 0, 0, 1])
         self.assertEqual([bool(error) for error in table["error"]], [1, 0, 0, 0, 1])
-        self.assertEqual(table["cycles"][1], len(read_table(self.out / "anna_take_cycles.csv")["midi"]))
+        cycles = read_table(self.out / "anna_take_cycles.csv")
+        self.assertEqual(table["cycles"][1], len(cycles["midi"]))
         self.assertEqual([self.note_of(name) for name in ("anna_take", "bo_take", "-å: =1")],
                          list(NOTES.values()))
 
@@ -67,7 +68,7 @@ class Corpus(ProgramTest):
         self.assertEqual(self.note_of("anna_take"), 57)
         self.assertEqual(self.tally("--resume", "--force"), (2, 1, 0))
         self.assertEqual((self.note_of("anna_take"), self.note_of("bo_take")), (69, 60))
-        self.assertEqual(self.tally("--resume", "--force", "--set", "fonadyn.clusters=3"), (3, 0, 0))
+        self.assertEqual(self.tally("--resume", "--force", "--set", "fonadyn.seed=3"), (3, 0, 0))
 
     def test_a_take_keeps_its_name_when_a_namesake_joins(self):
         self.corpus("takes/anna")
@@ -88,8 +89,8 @@ class Corpus(ProgramTest):
     def test_a_terminal_gets_a_progress_bar(self):
         screen, terminal = pty.openpty()
         self.addCleanup(os.close, screen)
-        subprocess.run([PROGRAM, "voicemap", "takes", "--out", "out", "--plots", "none"], check=True,
-                       cwd=self.folder, stdout=subprocess.DEVNULL, stderr=terminal)
+        subprocess.run([PROGRAM, "voicemap", "takes", "--out", "out", "--plots", "none"],
+                       check=True, cwd=self.folder, stdout=subprocess.DEVNULL, stderr=terminal)
         os.close(terminal)
         self.assertRegex(os.read(screen, 4096).decode(), r"\[#+\.+\] +33% +1 of 3 files")
 

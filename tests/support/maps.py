@@ -11,8 +11,8 @@ from support import BUILD
 TRACKS = ["time", "MIDI", "dBFS", "Clarity", "Crest", "SpecBal", "CPP", "cluster", "phonation",
           "Entropy", "Icontact", "dEGGmax", "Qcontact"]
 
-needs_plots = unittest.skipIf("ENTRAIN_WITH_CAIRO:BOOL=OFF" in (BUILD / "CMakeCache.txt").read_text(),
-                              "built without cairo")
+needs_plots = unittest.skipIf(
+    "ENTRAIN_WITH_CAIRO:BOOL=OFF" in (BUILD / "CMakeCache.txt").read_text(), "built without cairo")
 
 
 def random_log(count, seed=0, harmonics=10):
