@@ -52,7 +52,8 @@ print(".SH COMMANDS")
 for _, name in ipairs(commands.names()) do
     local job = commands.find(name)
     print((".SS %s\n\\fBentrain %s\\fR %s"):format(name, literal(name), literal(job.usage)))
-    for paragraph in (job.summary .. ".\n\n" .. (job.details or "") .. "\n\n"):gmatch("(%S.-)\n\n") do
+    local text = ("%s.\n\n%s\n\n"):format(job.summary, job.details or "")
+    for paragraph in text:gmatch("(%S.-)\n\n") do
         print(".PP\n" .. literal(paragraph))
     end
     list_flags(job.flags or {})

@@ -52,7 +52,7 @@ return {
             jobs.say(("%s is intact: %.3f s."):format(args[1], duration_s))
         else
             jobs.warn(
-                ("%s was never closed, or is cut short; the %.3f s that it holds are intact"):format(
+                ("%s was never closed, or is cut short; its %.3f s are intact"):format(
                     args[1],
                     duration_s
                 )
