@@ -27,7 +27,7 @@ function entrain.open(rig, source, settings)
     if not wiring.states[rig] or type(source) ~= "string" then
         problems.refuse('write entrain.open(rig, "take.wav"), with the graph first')
     end
-    local opened = sources.open(rig, source, settings)
+    local opened = sources.open(rig, source, settings, true)
     return opened.channel and opened.stream[opened.channel] or opened.stream
 end
 

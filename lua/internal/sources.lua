@@ -80,15 +80,21 @@ end
 ---@param rig entrain.Rig
 ---@param spec string
 ---@param settings table?
+---@param whole boolean? an archive replays its other streams too, such as a protocol's markers
 ---@return entrain.Source
-function sources.open(rig, spec, settings)
+function sources.open(rig, spec, settings, whole)
     local rest, channel = split_channel(spec)
     local path, stream = rest:match("^(.*%.[Ee][Nn][Tt][Rr][Aa][Ii][Nn]):(.+)$")
     if not path or system.stat(rest) then
         path, stream = rest:lower():find("%.entrain$") and rest, nil
     end
     if path then
-        local source = require("entrain.internal.archive_source")(rig, path, stream, settings)
+        local all = { streams = whole and {} or nil }
+        for key, value in pairs(settings or {}) do
+            all[key] = value
+        end
+        local source = require("entrain.internal.archive_source")(rig, path, stream, all)
+        source.stream = whole and stream and source.stream[stream] or source.stream
         source.channel, source.live, source.path, source.type = channel, false, path, "replay"
         return source
     end
