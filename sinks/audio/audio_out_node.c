@@ -118,11 +118,11 @@ static entrain_status finish(entrain_node *node, entrain_error *error)
     entrain_node_report_number(node, "underruns", (double)underruns);
     entrain_node_report_number(node, "skipped_frames", self->skipped_frames);
     if (underruns || self->skipped_frames > 0)
-        entrain_node_warn(node,
-                          "the sound paused %llu times and skipped %.2f s; raise latency, or close "
-                          "other programs",
-                          (unsigned long long)underruns,
-                          self->skipped_frames / self->info->rate_hz);
+        entrain_node_warn(
+            node,
+            "the sound paused %llu times and skipped %.2f s; raise latency_s, or close "
+            "other programs",
+            (unsigned long long)underruns, self->skipped_frames / self->info->rate_hz);
     return ENTRAIN_OK;
 }
 
@@ -130,7 +130,7 @@ static entrain_status update(entrain_node *node, entrain_error *error)
 {
     (void)error;
     audio_out *self = entrain_node_state(node);
-    self->gain = db_to_amplitude(entrain_option_number(node, "gain"));
+    self->gain = db_to_amplitude(entrain_option_number(node, "gain_db"));
     return ENTRAIN_OK;
 }
 
@@ -181,7 +181,7 @@ static entrain_status start(entrain_node *node, entrain_error *error)
         return error->status;
     audio_settings *settings = &self->settings;
     *settings = (audio_settings){.rate_hz = self->info->rate_hz,
-                                 .latency_s = entrain_option_number(node, "latency") / 2,
+                                 .latency_s = entrain_option_number(node, "latency_s") / 2,
                                  .callback = playback_block};
     TRY(choose_outputs(node, self, error));
     if (audio_device_check(self->device, settings, NULL) != ENTRAIN_OK)
@@ -218,7 +218,7 @@ static const entrain_option options[] = {
      .max = MOST_CHANNELS,
      .flags = ENTRAIN_OPTION_LIST,
      .help = "The device's output for each channel, from 1; one channel goes to both 1 and 2"},
-    {.name = "gain",
+    {.name = "gain_db",
      .type = ENTRAIN_NUMBER,
      .preset = "0",
      .min = -120,
@@ -226,7 +226,7 @@ static const entrain_option options[] = {
      .unit = "dB",
      .flags = ENTRAIN_OPTION_LIVE,
      .help = "The sound is clipped at full scale"},
-    {.name = "latency",
+    {.name = "latency_s",
      .type = ENTRAIN_NUMBER,
      .preset = "0.1",
      .min = 0.002,

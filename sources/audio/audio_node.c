@@ -34,7 +34,7 @@ static entrain_status choose_format(entrain_node *node, entrain_error *error)
     double rate_hz = entrain_option_number(node, "rate");
     self->settings = (audio_settings){.channels = self->choice.inputs_needed,
                                       .rate_hz = isnan(rate_hz) ? facts.usual_rate_hz : rate_hz,
-                                      .latency_s = entrain_option_number(node, "latency"),
+                                      .latency_s = entrain_option_number(node, "latency_s"),
                                       .callback = capture_block};
     /* Asked for one channel, a sound server mixes the first two into it. */
     if (self->settings.channels < STEREO && facts.channels >= STEREO)
@@ -144,7 +144,7 @@ static const entrain_option options[] = {
      .max = 768000,
      .unit = "Hz",
      .help = "By default the device's own"},
-    {.name = "latency",
+    {.name = "latency_s",
      .type = ENTRAIN_NUMBER,
      .preset = "0.04",
      .min = 0.001,

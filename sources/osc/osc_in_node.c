@@ -56,7 +56,7 @@ static bool all_fresh(osc_in *self, double time_s)
             entrain_node_warn(self->node,
                               channel->heard
                                   ? "%s has gone quiet (argument %zu); check the sender, "
-                                    "or set hold to 0 if it sends only changes"
+                                    "or set hold_s to 0 if it sends only changes"
                                   : "nothing has come for %s (argument %zu); check the "
                                     "address, and the sender's host and port",
                               channel->address, channel->argument + 1);
@@ -166,8 +166,8 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     self->reference = entrain_node_input(node, "reference", 0);
     self->count = entrain_option_count(node, "channels");
     self->rate_hz = entrain_option_number(node, "rate");
-    self->hold_s =
-        entrain_option_number(node, "hold") > 0 ? entrain_option_number(node, "hold") : INFINITY;
+    self->hold_s = entrain_option_number(node, "hold_s") > 0 ? entrain_option_number(node, "hold_s")
+                                                             : INFINITY;
     entrain_field fields[MOST_CHANNELS] = {0};
     TRY(read_addresses(self, fields, error));
     entrain_stream_info signal = {.kind = ENTRAIN_SIGNAL,
@@ -249,7 +249,7 @@ static const entrain_option options[] = {
      .max = 10000,
      .unit = "Hz",
      .help = "Of the signal"},
-    {.name = "hold",
+    {.name = "hold_s",
      .type = ENTRAIN_NUMBER,
      .preset = "2",
      .min = 0,

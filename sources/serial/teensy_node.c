@@ -226,7 +226,7 @@ static entrain_status open_board(teensy *self, entrain_error *error)
     serial_wishes wishes = {.protocol = entrain_option_integer(node, "protocol") - 1,
                             .rate_hz = entrain_option_number(node, "rate"),
                             .find_baud = !baud && self->is_terminal,
-                            .timeout_s = entrain_option_number(node, "timeout")};
+                            .timeout_s = entrain_option_number(node, "timeout_s")};
     TRY(serial_probe(self->link, self->pump, &wishes, &self->format, error));
     if (self->format.rate_was_found && (self->format.protocol == DAQ_NUMBERS || !self->is_terminal))
         entrain_node_inform(node, "taking the rate to be %g Hz; set rate if it is not",
@@ -329,7 +329,7 @@ static entrain_status start(entrain_node *node, entrain_error *error)
     self->decoder.context = self;
     if (self->is_terminal)
         serial_decoder_resume(&self->decoder);
-    serial_pump_wake(self->pump, node, entrain_option_number(node, "latency"));
+    serial_pump_wake(self->pump, node, entrain_option_number(node, "latency_s"));
     live_signal_name_device(self->signal, serial_link_path(self->link));
     entrain_node_report_text(node, "protocol", protocols[self->format.protocol]);
     entrain_node_report_number(node, "resets", 0);
@@ -397,14 +397,14 @@ static const entrain_option options[] = {
      .type = ENTRAIN_TEXT,
      .flags = ENTRAIN_OPTION_LIST,
      .help = "The units after scaling"},
-    {.name = "latency",
+    {.name = "latency_s",
      .type = ENTRAIN_NUMBER,
      .preset = "0.02",
      .min = 0.001,
      .max = 0.02,
      .unit = "s",
      .help = "How long samples are gathered before they go on"},
-    {.name = "timeout",
+    {.name = "timeout_s",
      .type = ENTRAIN_NUMBER,
      .preset = "8",
      .min = 0.1,

@@ -9,7 +9,7 @@ from support import ROOT
 from support.boards import PATIENCE_S, LiveTest
 from support.programs import built
 
-RECORD = 'rig:csv { path = "out.csv", stream = rig:teensy { port = "%s", timeout = 60, %s } }'
+RECORD = 'rig:csv { path = "out.csv", stream = rig:teensy { port = "%s", timeout_s = 60, %s } }'
 
 
 @unittest.skipUnless(shutil.which("avr-gcc") and shutil.which("simavr"), "no gcc-avr or simavr")

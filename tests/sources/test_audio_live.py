@@ -144,7 +144,8 @@ class Playback(AudioTest):
                                       sound[:, ::-1])
 
     def test_one_channel_at_another_rate_goes_to_both_sides(self):
-        heard = self.play(0.5 * np.cos(2 * np.pi * 440 * np.arange(8000) / 8000), 8000, "gain = -6")
+        tone = 0.5 * np.cos(2 * np.pi * 440 * np.arange(8000) / 8000)
+        heard = self.play(tone, 8000, "gain_db = -6")
         self.assertAlmostEqual(len(heard), RATE_HZ, delta=2)
         truth = 0.5 * 10**(-6 / 20) * np.cos(2 * np.pi * 440 * np.arange(len(heard)) / RATE_HZ)
         np.testing.assert_allclose(heard[2000:-2000], np.c_[truth, truth][2000:-2000], atol=0.002)

@@ -64,7 +64,7 @@ class Input(OscTest):
 
     def test_channels_hold_their_values_and_lapse_into_a_gap(self):
         reader = self.listen('rig:csv { path = "out.csv", stream = osc.signal }',
-                             'channels = { "x", "y", "fader" }, hold = 0.5, rate = 1000, '
+                             'channels = { "x", "y", "fader" }, hold_s = 0.5, rate = 1000, '
                              'addresses = { "/tilt", "/tilt", "/fader" }')
         time.sleep(0.05)
         self.send(bundle(message("/tilt", "fd", 0.5, -2), bundle(message("/fader", "i", 64))))

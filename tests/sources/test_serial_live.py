@@ -141,7 +141,7 @@ class Written(SerialTest):
 
     def test_the_speed_and_the_rate_of_an_arduino_sketch_are_found(self):
         port = self.terminal()
-        reader = self.record("timeout = 60", "--seconds", 2, port=port.path)
+        reader = self.record("timeout_s = 60", "--seconds", 2, port=port.path)
 
         def line(n):
             at_its_speed = termios.tcgetattr(port.master)[4] == termios.B9600
@@ -180,7 +180,7 @@ class Troubles(SerialTest):
         self.assertIn("no serial port number 999", self.refusal("999"))
 
     def test_a_silent_port(self):
-        self.assertRegex(self.refusal(self.terminal().path, "timeout = 0.3"),
+        self.assertRegex(self.refusal(self.terminal().path, "timeout_s = 0.3"),
                          "is silent; check .* sketch is running")
 
     def test_a_busy_port(self):
