@@ -20,12 +20,13 @@ typedef struct stage {
     decimator *lower; /* from the rate of the stage above */
     wavelet_band *band;
     double rate_hz;
+    size_t first; /* its lowest channel */
 } stage;
 
 struct wavelet {
     size_t channel_count, stage_count;
     double delay_s;
-    stage *stages; /* the lowest first */
+    stage *stages; /* the lowest first; the next overwrites what its spare lanes give */
     double *centres_hz;
     wavelet_average *averages;
     double averaged_s; /* the time that they are for */
@@ -39,10 +40,12 @@ static bool create_stages(wavelet *self, const wavelet_settings *settings, doubl
     self->delay_s =
         shape.half_width_periods * spacing / settings->lowest_hz + settings->smoothing_s / 2;
     for (size_t i = self->stage_count; i-- > 0;) {
-        size_t top = (size_t)fmin((double)(i + 1) * BAND_CHANNELS, (double)self->channel_count) - 1;
+        /* Counted from the top, so that the spare lanes fall where the rate is lowest. */
+        size_t top = self->channel_count - 1 - (self->stage_count - 1 - i) * BAND_CHANNELS;
         double lobe_top_hz = self->centres_hz[top] * (1 + 1 / fmin(settings->stretch, 1));
         double factor = fmax(floor(rate_hz * PASS_SHARE / lobe_top_hz), 1);
         stage *at = &self->stages[i];
+        at->first = i ? top + 1 - BAND_CHANNELS : 0;
         at->lower = decimator_create((size_t)factor, PASS_SHARE, ALIAS_STOP_DB);
         if (!at->lower)
             return false;
@@ -51,8 +54,8 @@ static bool create_stages(wavelet *self, const wavelet_settings *settings, doubl
     }
     self->delay_s += 3 / rate_hz; /* whole samples, and the one that the differences wait for */
     for (size_t i = 0; i < self->stage_count; i++) {
-        band_settings band = {self->stages[i].rate_hz, self->centres_hz[i * BAND_CHANNELS], spacing,
-                              settings->smoothing_s,
+        band_settings band = {self->stages[i].rate_hz, self->centres_hz[self->stages[i].first],
+                              spacing, settings->smoothing_s,
                               self->delay_s + WAVELET_BLOCK / settings->rate_hz + WAVELET_SLACK_S};
         self->stages[i].band = wavelet_band_create(&band, &shape);
         if (!self->stages[i].band)
@@ -145,7 +148,7 @@ static wavelet_candidate candidate_between(const wavelet_average *a, double shar
 size_t wavelet_candidates(wavelet *self, double time_s, wavelet_candidate *candidates)
 {
     for (size_t i = 0; time_s != self->averaged_s && i < self->stage_count; i++)
-        wavelet_band_average(self->stages[i].band, time_s, self->averages + i * BAND_CHANNELS);
+        wavelet_band_average(self->stages[i].band, time_s, self->averages + self->stages[i].first);
     self->averaged_s = time_s;
     size_t count = 0;
     for (size_t k = 0; k + 1 < self->channel_count; k++) {
@@ -169,6 +172,6 @@ size_t wavelet_candidates(wavelet *self, double time_s, wavelet_candidate *candi
 const wavelet_point *wavelet_points(wavelet *self, double time_s)
 {
     for (size_t i = 0; i < self->stage_count; i++)
-        wavelet_band_points(self->stages[i].band, time_s, self->points + i * BAND_CHANNELS);
+        wavelet_band_points(self->stages[i].band, time_s, self->points + self->stages[i].first);
     return self->points;
 }

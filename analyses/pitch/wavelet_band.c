@@ -15,6 +15,12 @@ enum { LANES = BAND_CHANNELS + 1, LOWEST_LANE = BAND_CHANNELS - 1 };
 /* Anything weaker is silence: its square would be a denormal number, which is slow. */
 static const float LEAST_POWER = 1e-16F;
 
+/* Left to itself, the compiler keeps sums over many samples in memory instead of in registers. */
+typedef float octet
+    __attribute__((vector_size(VECTOR_LANES * sizeof(float)), aligned(4), may_alias));
+enum { OCTETS = LANES / VECTOR_LANES };
+#define OCTET(lanes, k) (((const octet *)(lanes))[k])
+
 typedef struct tap {
     float real[LANES], imaginary[LANES];
 } tap;
@@ -113,20 +119,16 @@ static inline float turn_rad(float a_real, float a_imaginary, float b_real, floa
     return copysignf(x < 0 ? (float)M_PI - angle : angle, y);
 }
 
-VECTORISED static void filter(const tap *restrict taps, size_t reach, const float *restrict centre,
-                              column *restrict out)
+VECTORISED static void filter(const tap *taps, size_t reach, const float *centre, column *out)
 {
-    float real[LANES], imaginary[LANES];
-    for (int lane = 0; lane < LANES; lane++) {
-        real[lane] = *centre * taps->real[lane];
-        imaginary[lane] = 0;
-    }
+    octet real[OCTETS], imaginary[OCTETS] = {0};
+    for (int k = 0; k < OCTETS; k++)
+        real[k] = *centre * OCTET(taps->real, k);
     for (size_t i = 1; i <= reach; i++) {
         float even = *(centre - i) + centre[i], odd = *(centre - i) - centre[i];
-#pragma GCC unroll 2 /* unrolled in full, it would be vectorised along the taps instead */
-        for (int lane = 0; lane < LANES; lane++) {
-            real[lane] += even * taps[i].real[lane];
-            imaginary[lane] += odd * taps[i].imaginary[lane];
+        for (int k = 0; k < OCTETS; k++) {
+            real[k] += even * OCTET(taps[i].real, k);
+            imaginary[k] += odd * OCTET(taps[i].imaginary, k);
         }
     }
     memcpy(out->real, real, sizeof real);
@@ -161,10 +163,12 @@ void wavelet_band_feed(wavelet_band *self, const float *samples, size_t count)
     for (size_t i = 0; i < count; i++) {
         self->recent[self->oldest] = self->recent[self->oldest + span] = samples[i];
         self->oldest = self->oldest + 1 < span ? self->oldest + 1 : 0;
-        column *before = column_at(self, self->newest), *now = column_at(self, ++self->newest);
-        filter(self->taps, self->reach, self->recent + self->oldest + self->reach, now);
-        measure(self, before, now);
+        filter(self->taps, self->reach, self->recent + self->oldest + self->reach,
+               column_at(self, self->newest + 1 + (int64_t)i));
     }
+    /* A pass of its own, so that it does not wait for the filter's stores. */
+    for (size_t i = 0; i < count; i++, self->newest++)
+        measure(self, column_at(self, self->newest), column_at(self, self->newest + 1));
 }
 
 double wavelet_band_ready_s(const wavelet_band *self)
@@ -183,23 +187,26 @@ VECTORISED static void sum_under_hann(const wavelet_band *self, double centre,
     int64_t last = (int64_t)floor(centre + self->half_smoothing);
     double step = M_PI / self->half_smoothing, twice_cosine = 2 * cos(step);
     double angle = ((double)first - centre) * step, now = cos(angle), before = cos(angle - step);
-    weighted_sums total = {0};
+    octet powers[OCTETS] = {0}, frequencies[OCTETS] = {0}, squares[OCTETS] = {0},
+          costs[OCTETS] = {0};
     for (int64_t sample = first; sample <= last; sample++) {
         const column *at = column_at(self, sample);
         float weight = (float)(1 + now);
-#pragma GCC unroll 2
-        for (int lane = 0; lane < LANES; lane++) {
-            float power = weight * at->power[lane], squared = power * at->power[lane];
-            total.power[lane] += power;
-            total.frequency[lane] += power * at->frequency_hz[lane];
-            total.squared[lane] += squared;
-            total.cost[lane] += squared * at->cost[lane];
+        for (int k = 0; k < OCTETS; k++) {
+            octet power = weight * OCTET(at->power, k), squared = power * OCTET(at->power, k);
+            powers[k] += power;
+            frequencies[k] += power * OCTET(at->frequency_hz, k);
+            squares[k] += squared;
+            costs[k] += squared * OCTET(at->cost, k);
         }
         double next = twice_cosine * now - before;
         before = now;
         now = next;
     }
-    *sums = total;
+    memcpy(sums->power, powers, sizeof powers);
+    memcpy(sums->frequency, frequencies, sizeof frequencies);
+    memcpy(sums->squared, squares, sizeof squares);
+    memcpy(sums->cost, costs, sizeof costs);
 }
 
 void wavelet_band_average(const wavelet_band *self, double time_s, wavelet_average *averages)
