@@ -17,7 +17,7 @@ static const double STEP_S = 0.11;
 /* A syllable this soon after an onset is the same one. */
 static const double YOUNG_S = 0.1;
 /* By now the mean spans a cycle of vibrato, and shows whether the first key was right. */
-static const double VIBRATO_CYCLE_S = 0.3;
+static const double VIBRATO_CYCLE_S = 0.35;
 /* The centre follows a slow drift, but is not pulled far on the way to another note. */
 static const double WIDEST_PULL = 1;
 static const double CENTRE_MEMORY_S = 0.5;
@@ -26,7 +26,8 @@ static const double BRIDGE_S = 0.02;
 
 typedef struct stretch {
     double low, high, mean;
-    bool whole; /* the phonation is at least that long */
+    double centre_before; /* the note's, at the start of the stretch */
+    bool whole;           /* the phonation is at least that long */
 } stretch;
 
 static size_t kept(const causal_notes *self)
@@ -48,6 +49,7 @@ static stretch latest(const causal_notes *self, double duration_s)
         found.low = fmin(found.low, frame->midi);
         found.high = fmax(found.high, frame->midi);
         found.mean += frame->midi;
+        found.centre_before = self->centres[frame - self->recent];
         found.whole = frame_at(self, 0)->time_s - frame->time_s > duration_s - VOICE_FRAME_S / 2;
     }
     found.mean /= (double)age;
@@ -108,9 +110,11 @@ static bool key_is_wrong(const causal_notes *self, stretch step)
 static bool begin_on_new_pitch(causal_notes *self)
 {
     stretch leap = latest(self, LEAP_S), step = latest(self, STEP_S);
+    /* The centre is drawn after a step, so the step is measured from where it was before. */
+    double before = self->centre_s > VIBRATO_CYCLE_S ? step.centre_before : self->centre;
     bool leapt = within(leap, SETTLED_SPREAD) && fabs(leap.mean - self->centre) > LEAP;
     bool stepped = step.whole && within(leap, SETTLED_SPREAD) &&
-                   (step.low > self->centre + STEP || step.high < self->centre - STEP);
+                   (step.low > before + STEP || step.high < before - STEP);
     if (leapt || stepped) {
         if (self->player->settings.bend ||
             performer_key(self->player, leap.mean) != self->player->note.key) {
@@ -118,6 +122,7 @@ static bool begin_on_new_pitch(causal_notes *self)
             return true;
         }
         self->centre = leap.mean; /* the scale has no other key for it */
+        self->centre_s = SETTLED_S;
     } else if (key_is_wrong(self, step)) {
         begin(self, frame_at(self, 0)->time_s,
               self->centre_s > VIBRATO_CYCLE_S ? self->centre : step.mean);
@@ -141,6 +146,7 @@ static void take_voiced(causal_notes *self, const voice_frame *now)
         self->syllables = (syllables){0};
     }
     self->unvoiced_s = 0;
+    self->centres[self->count % CAUSAL_FRAMES] = self->centre;
     self->recent[self->count++ % CAUSAL_FRAMES] = *now;
     if (!self->player->sounding) {
         begin_when_settled(self, self->voiced_s);

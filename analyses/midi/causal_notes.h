@@ -18,6 +18,7 @@ typedef struct causal_notes {
     bool sure; /* the first voiced frame can be trusted, as an EGG's can */
 
     voice_frame recent[CAUSAL_FRAMES]; /* a ring, of this phonation's frames */
+    double centres[CAUSAL_FRAMES];     /* the centre as each of them came */
     size_t count;
     double voiced_s;         /* when the phonation began */
     double unvoiced_s;       /* when it broke off; 0 while it goes on */

@@ -19,7 +19,7 @@ const entrain_option midi_options[] = {
     {"causal", ENTRAIN_BOOLEAN, "false",
      .help = "Decide without looking ahead, as a live run always does"},
     FO_RANGE_OPTIONS("63"),
-    {"threshold_db", ENTRAIN_NUMBER, "-65", -120, 20, .unit = "dBFS",
+    {"threshold_dbfs", ENTRAIN_NUMBER, "-65", -120, 20, .unit = "dBFS",
      .help = "Nothing softer starts a note, however quiet the room"},
     {"bend", ENTRAIN_BOOLEAN,
      .help = "Follow the voice with pitch bend; on unless a scale is chosen"},
@@ -36,9 +36,9 @@ const entrain_option midi_options[] = {
     {"velocity", ENTRAIN_INTEGER, NULL, 1, 127,
      .help = "One velocity for all notes; by default it follows the level"},
     {"expression", ENTRAIN_BOOLEAN, "true", .help = "Follow the level with controller 11"},
-    {"soft_db", ENTRAIN_NUMBER, "-65", -120, 20, .unit = "dBFS",
+    {"soft_dbfs", ENTRAIN_NUMBER, "-65", -120, 20, .unit = "dBFS",
      .help = "The level for a velocity and expression of 1"},
-    {"loud_db", ENTRAIN_NUMBER, "-15", -120, 20, .unit = "dBFS",
+    {"loud_dbfs", ENTRAIN_NUMBER, "-15", -120, 20, .unit = "dBFS",
      .help = "The level for a velocity and expression of 127"},
     {"channel", ENTRAIN_INTEGER, "1", 1, 16, .help = "The MIDI channel"},
     {"program", ENTRAIN_INTEGER, NULL, 1, 128, .help = "The instrument to select at the start"},
@@ -63,8 +63,8 @@ entrain_status midi_options_read(entrain_node *node, const entrain_stream_info *
         .program = entrain_option_integer(node, "program") - 1,
         .velocity = entrain_option_integer(node, "velocity"),
         .expression = entrain_option_flag(node, "expression"),
-        .soft_db = entrain_option_number(node, "soft_db"),
-        .loud_db = entrain_option_number(node, "loud_db"),
+        .soft_db = entrain_option_number(node, "soft_dbfs"),
+        .loud_db = entrain_option_number(node, "loud_dbfs"),
         .bend = entrain_option_given(node, "bend") ? entrain_option_flag(node, "bend") : chromatic,
         .bend_range = entrain_option_integer(node, "bend_range"),
         .shift = entrain_option_integer(node, "transpose") +
@@ -73,11 +73,11 @@ entrain_status midi_options_read(entrain_node *node, const entrain_stream_info *
         .causal = entrain_option_flag(node, "causal")};
     if (playing.loud_db <= playing.soft_db)
         return entrain_fail(error, ENTRAIN_USAGE,
-                            "loud_db is %g; make it higher than soft_db, which is %g",
+                            "loud_dbfs is %g; make it higher than soft_dbfs, which is %g",
                             playing.loud_db, playing.soft_db);
     *settings =
         (converter_settings){.rate_hz = voice->rate_hz,
-                             .threshold_db = entrain_option_number(node, "threshold_db"),
+                             .threshold_db = entrain_option_number(node, "threshold_dbfs"),
                              .egg = strcmp(entrain_option_text(node, "signal"), "egg") == 0,
                              .glide = strcmp(entrain_option_text(node, "mode"), "glide") == 0,
                              .performer = playing};

@@ -51,11 +51,12 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     self->track = entrain_node_input(node, "track", 0);
     self->candidates = entrain_node_input(node, "candidates", 0);
     self->maps = entrain_node_input(node, "maps", 0);
-    self->from_s = entrain_option_number(node, "from");
-    self->to_s = entrain_option_given(node, "to") ? entrain_option_number(node, "to") : INFINITY;
+    self->from_s = entrain_option_number(node, "from_s");
+    self->to_s =
+        entrain_option_given(node, "to_s") ? entrain_option_number(node, "to_s") : INFINITY;
     if (self->to_s <= self->from_s)
         return entrain_fail(error, ENTRAIN_USAGE,
-                            "the plot would end before it starts; make to later than from");
+                            "the plot would end before it starts; make to_s later than from_s");
     self->track_fo_at = column(self->track, "fo_hz");
     if (!self->track_fo_at)
         return refuse(self->track, "track", error);
@@ -133,8 +134,8 @@ static const entrain_port INPUTS[] = {
 
 static const entrain_option OPTIONS[] = {
     PLOT_FILE_OPTIONS,
-    {"from", ENTRAIN_NUMBER, "0", .unit = "s", .help = "Where the plot starts"},
-    {"to", ENTRAIN_NUMBER, .unit = "s", .help = "Where it ends; by default with the take"},
+    {"from_s", ENTRAIN_NUMBER, "0", .unit = "s", .help = "Where the plot starts"},
+    {"to_s", ENTRAIN_NUMBER, .unit = "s", .help = "Where it ends; by default with the take"},
     {0}};
 
 const entrain_node_type pitch_plot_node = {

@@ -31,7 +31,8 @@ static void check_heights(envelope_kind kind, const double *heights)
     const double shares[] = {0.2, 0.5, 0.8};
     envelope shape = envelope_design(kind, 1);
     for (int i = 0; i < 3; i++)
-        ck_assert_double_eq_tol(envelope_at(&shape, shares[i] * shape.half_width_periods), heights[i], 1e-5);
+        ck_assert_double_eq_tol(envelope_at(&shape, shares[i] * shape.half_width_periods),
+                                heights[i], 1e-5);
 }
 
 START_TEST(dpss_and_kaiser_match_scipy)

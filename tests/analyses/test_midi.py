@@ -57,7 +57,7 @@ class Egg(MidiTest):
             notes = self.convert(sound * 10 ** (level_db / 20) + noise(len(sound), noise_db), *EGG, "--causal")
             self.assertEqual(list(notes["key"]), [60])
             self.assertAlmostEqual(notes["offset_s"][0], 1.3, delta=0.02)
-        self.assertEqual(len(self.convert(sound, *EGG, threshold_db=-5)["key"]), 0)
+        self.assertEqual(len(self.convert(sound, *EGG, threshold_dbfs=-5)["key"]), 0)
 
     @needs_shared
     def test_a_real_note_with_vibrato_is_one_note(self):
@@ -184,7 +184,7 @@ class Playing(MidiTest):
         tone = np.r_[np.zeros(RATE // 5), np.sqrt(2) * np.sin(2 * np.pi * 440 * seconds(0.4))]
         swell = 10 ** (np.clip(-40 + 100 * (seconds(0.6) - 0.35), -40, -20) / 20)
         sound = np.r_[0.1 * tone, swell * tone]
-        notes = self.convert(sound, *EGG, soft_db=-60, loud_db=0)
+        notes = self.convert(sound, *EGG, soft_dbfs=-60, loud_dbfs=0)
         np.testing.assert_allclose(notes["velocity"], [85, 43], atol=2)
         expression = [m[4] for m in self.of_kind("Control") if m[3] == 11 and 0.85 < m[0] < 1.19]
         self.assertEqual(expression, sorted(expression))
@@ -221,8 +221,8 @@ class Playing(MidiTest):
     def test_wrong_usage_names_the_fix(self):
         save(self.folder / "in.wav", self.TUNE)
         self.assertIn("--out", self.entrain("midi", "in.wav", status=2).stderr)
-        done = self.entrain("midi", "in.wav", "--out", "a.mid", "--set", "midi.loud_db=-90", status=2)
-        self.assertIn("higher than soft_db", done.stderr)
+        done = self.entrain("midi", "in.wav", "--out", "a.mid", "--set", "midi.loud_dbfs=-90", status=2)
+        self.assertIn("higher than soft_dbfs", done.stderr)
         start = 'local midi = rig:midi { voice = rig:file { path = "in.wav" } }; '
         for line, words in (('rig:midi_file { messages = midi.notes, path = "a.mid" }', "no MIDI messages"),
                             ('rig:midi_out { messages = midi }', "--realtime")):
