@@ -16,6 +16,8 @@ static const double LEAST_GROWTH = 0.6, LEAST_HEARD_S = 0.0018;
 static const double DOUBT_PER_S = 50;
 /* A sinusoid's edges are equally sharp, and either will do. */
 static const double AS_SHARP = 0.8;
+/* A steady sinusoid has a sharpness of pi a period; one that swells, up to twice that. */
+static const double SINUSOID_SHARPNESS = 6, SWELLING = 1.2;
 /* High notes are timed over several cycles, which keeps them within a cent or two. */
 static const double TIMING_S = 0.008;
 static const double PATIENCE_PERIODS = 3, LEAST_PATIENCE_S = 0.02;
@@ -64,6 +66,14 @@ static void measure_period(egg_follower *self, double *middle_s)
         back += 2;
     self->period_s = 2 * (edges[0].time_s - edges[back].time_s) / (double)back;
     *middle_s = (edges[0].time_s + edges[back].time_s) / 2;
+}
+
+static void refine_period(egg_follower *self)
+{
+    const crossing *edges = self->edges;
+    double rate_hz = self->settings.rate_hz, rough = self->period_s * rate_hz;
+    bool swelling_sinusoid = edges[0].sharpness * self->period_s < SINUSOID_SHARPNESS && edges[0].swing > SWELLING * edges[2].swing;
+    self->period_s = (swelling_sinusoid ? first_period_by_zeros : first_period_by_slopes)(self->recent, self->detector.count, rough) / rate_hz;
 }
 
 static bool begins_well(const egg_follower *self)
@@ -118,8 +128,10 @@ static void take_edge(egg_follower *self, const crossing *edge)
     double time_s;
     measure_period(self, &time_s);
     self->regular_s = edge->time_s;
-    if (!self->periodic)
+    if (!self->periodic) {
+        refine_period(self);
         time_s = edge->time_s - self->period_s * (double)(self->regular + 3) / 2;
+    }
     if (!self->periodic || now_s(self) - self->last.known_s >= VOICE_FRAME_S / 2)
         emit(self, time_s, 1 / self->period_s, level_db);
     self->periodic = true;
@@ -150,10 +162,12 @@ void egg_follower_feed(egg_follower *self, const float *samples, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         crossing edge;
-        if (crossings_step(&self->detector, samples[i], &edge))
+        bool crossed = crossings_step(&self->detector, samples[i], &edge);
+        double filtered = self->detector.filtered;
+        self->recent[(self->detector.count - 1) % FIRST_PERIOD_SAMPLES] = (float)filtered;
+        if (crossed)
             take_edge(self, &edge);
         size_t slot = self->ticks % EGG_LEVEL_TICKS;
-        double filtered = self->detector.filtered;
         self->lows[slot] = filtered < self->lows[slot] ? filtered : self->lows[slot];
         self->highs[slot] = filtered > self->highs[slot] ? filtered : self->highs[slot];
         if (self->detector.count == self->next_tick)

@@ -6,6 +6,7 @@
 
 #include <stddef.h>
 
+#include "analyses/midi/first_period.h"
 #include "analyses/midi/noise_gate.h"
 #include "analyses/midi/voice_frame.h"
 #include "core/dsp/crossings.h"
@@ -25,6 +26,7 @@ typedef struct egg_follower {
     voice_frame last;
     uint64_t tick_frames, next_tick, ticks;
     double lows[EGG_LEVEL_TICKS], highs[EGG_LEVEL_TICKS];
+    float recent[FIRST_PERIOD_SAMPLES];
 } egg_follower;
 
 void egg_follower_start(egg_follower *self, const follower_settings *settings);

@@ -121,11 +121,12 @@ static inline float turn_rad(float a_real, float a_imaginary, float b_real, floa
 
 VECTORISED static void filter(const tap *taps, size_t reach, const float *centre, column *out)
 {
-    octet real[OCTETS], imaginary[OCTETS] = {0};
-    for (int k = 0; k < OCTETS; k++)
-        real[k] = *centre * OCTET(taps->real, k);
+    octet real[OCTETS] = {0}, imaginary[OCTETS] = {0};
     for (size_t i = 1; i <= reach; i++) {
-        float even = *(centre - i) + centre[i], odd = *(centre - i) - centre[i];
+        /* The taps sum to zero, so the centre's is minus the others'. Applied this way, not even
+         * rounding lets an offset through. */
+        float before = *(centre - i) - *centre, after = centre[i] - *centre;
+        float even = before + after, odd = before - after;
         for (int k = 0; k < OCTETS; k++) {
             real[k] += even * OCTET(taps[i].real, k);
             imaginary[k] += odd * OCTET(taps[i].imaginary, k);

@@ -40,8 +40,17 @@ class Egg(MidiTest):
             np.testing.assert_allclose(notes["midi"], pitches, atol=0.02)
             played = sounding(self.messages)
             for onset_s, pitch in zip(onsets_s, pitches):
-                settled = played[:, 0].searchsorted(onset_s + np.array([0.05, 0.29]))
+                settled = played[:, 0].searchsorted(onset_s + np.array([0.04, 0.29]))
                 np.testing.assert_allclose(played[settled[0] - 1:settled[1], 1], pitch, atol=0.05)
+
+    def test_the_first_key_is_right_for_a_voice_that_swells(self):
+        keys = np.arange(40, 84, 4)
+        swell = np.tile(np.clip((seconds(0.4) - 0.2) / 0.012, 0, 1), len(keys))
+        sinusoids = [0.3 * np.sin(2 * np.pi * hertz(key) * (seconds(0.4) - 0.2)) for key in keys]
+        pulses = [egg(rest(0.2), held(key, 0.2)) - 0.12 for key in keys]
+        for waves in (sinusoids, pulses):
+            notes = self.convert(np.concatenate(waves) * swell, *EGG, "--causal")
+            self.assertEqual(list(notes["key"]), list(keys))
 
     def test_a_take_may_begin_and_end_in_mid_note(self):
         for voice, signal in VOICES:

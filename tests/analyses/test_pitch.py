@@ -30,7 +30,7 @@ class PitchTest(ProgramTest):
 class Wavelet(PitchTest):
     def test_snr_is_true_and_fo_within_a_cent_at_40_db(self):
         levels = (10, 20, 30, 40, 50, 60)
-        for fo_hz in (80, 143, 311, 800):
+        for fo_hz in (80, 98.6, 311, 800):
             sound = np.concatenate([pulse_train(fo_hz, snr_db, 1.5) for snr_db in levels])
             best = self.best_candidates(sound)
             for index, snr_db in enumerate(levels):

@@ -88,17 +88,20 @@ class LiveMidi(LiveTest):
         self.outcome(run)
 
     def test_no_note_hangs_on_a_script_error(self):
-        self.long_note(8000)
-        (self.folder / "lab.lua").write_text("""local rig = require("entrain").graph { realtime = true }
-            local midi = rig:midi { voice = rig:file { path = "long.wav" }, signal = "egg" }
-            rig:midi_out { messages = midi, port = "synth" }
-            rig:run(function(lab)
-                repeat lab:wait(0.1) until io.open("now")
-                error("a slip")
-            end)""")
-        run = self.launch("run", "lab.lua", env=self.jack.env)
-        self.wait_until(lambda: self.synth.keys(NOTE_ON))
-        (self.folder / "now").touch()
+        save(self.folder / "short.wav", egg(rest(0.2), held(57, 0.5), rest(0.1)))
+        run = self.launch_script("""
+            entrain.define { name = "faulty", inputs = { { name = "messages" } },
+                prepare = function(self)
+                    local columns = { "time_s", "status", "data1", "data2" }
+                    self.out = self:output("out", { columns = columns })
+                end,
+                on_row = function(self, row)
+                    assert(row.status ~= 0x80, "a slip")
+                    self.out:write { row.time_s, row.status, row.data1, row.data2 }
+                end }
+            local midi = rig:midi { voice = rig:file { path = "short.wav" }, signal = "egg" }
+            rig:midi_out { messages = rig:faulty { messages = midi }, port = "synth" }
+            """, "--realtime", env=self.jack.env)
         self.assertIn("a slip", self.outcome(run, status=1)["stderr"])
         self.assert_note_was_ended()
 
