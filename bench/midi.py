@@ -25,8 +25,8 @@ JACK_PERIOD = 128
 
 
 def convert(sound: Path, folder: Path, *arguments: str) -> dict:
-    subprocess.run([PROGRAM, "midi", sound, "--out", folder / "out.mid", "--notes", folder / "notes.csv",
-                    "--force", *arguments], check=True, capture_output=True)
+    subprocess.run([PROGRAM, "midi", sound, "--out", folder / "out.mid", "--notes",
+                   folder / "notes.csv", "--force", *arguments], check=True, capture_output=True)
     return read_table(folder / "notes.csv")
 
 
@@ -47,7 +47,8 @@ def bench_egg(folder: Path) -> None:
     report("EGG note-on beyond two periods, worst (ms)", beyond_ms.max())
     report("EGG note-on at 220 Hz (ms)", delays_ms[0], "< 11")
     time_s, played = sounding(read_midi(folder / "out.mid")).T
-    for name, moments_s in (("at the note-on", notes["decided_s"] + 0.0005), ("50 ms later", onsets_s + 0.05)):
+    for name, moments_s in (
+            ("at the note-on", notes["decided_s"] + 0.0005), ("50 ms later", onsets_s + 0.05)):
         cents = 100 * abs(played[time_s.searchsorted(moments_s) - 1] - pitches)
         report(f"note plus bend {name}, median (cents)", np.median(cents), "<= 5")
         report(f"note plus bend {name}, worst (cents)", cents.max())
@@ -57,15 +58,18 @@ def bench_egg(folder: Path) -> None:
 
 
 def aubio_notes(sound: Path, folder: Path) -> None:
-    lines = subprocess.run(["aubionotes", "-r", "44100", sound], check=True, capture_output=True, text=True).stdout
+    lines = subprocess.run(["aubionotes", "-r", "44100", sound], check=True,
+                           capture_output=True, text=True).stdout
     rows = [",".join(line.split()) for line in lines.splitlines() if len(line.split()) == 3]
     (folder / "notes.csv").write_text("\n".join(["midi,onset_s,offset_s", *rows]))
 
 
 def bench_notes(folder: Path) -> None:
     vocadito = DATA / "singing/vocadito_1.wav"
-    sets = {f"vocadito {label}": [(vocadito, DATA / f"singing/vocadito_1_notes{label}.csv")] for label in ("A1", "A2")}
-    sets["sight-singing"] = [(x, x.with_suffix(".txt")) for x in sorted(DATA.glob("sight-singing/*.flac"))]
+    sets = {f"vocadito {label}": [
+        (vocadito, DATA / f"singing/vocadito_1_notes{label}.csv")] for label in ("A1", "A2")}
+    sets["sight-singing"] = [(x, x.with_suffix(".txt"))
+                             for x in sorted(DATA.glob("sight-singing/*.flac"))]
     for name, takes in sets.items():
         for way, target in (("hindsight", ">= 0.70"), ("causal", ">= 0.55"), ("aubionotes", "")):
             scores, delays_s = [], []
@@ -75,7 +79,13 @@ def bench_notes(folder: Path) -> None:
                     delays_s.extend(notes["decided_s"] - notes["onset_s"])
                 else:
                     aubio_notes(sound, folder)
-                scores.append(shared_tool("score.py", "notes", truth, folder / "notes.csv")["f_measure"])
+                scores.append(
+                    shared_tool(
+                        "score.py",
+                        "notes",
+                        truth,
+                        folder /
+                        "notes.csv")["f_measure"])
             report(f"{name}, {way}: F-measure", np.mean(scores), target)
             if way == "causal":
                 report(f"{name}, {way}: median onset to note-on (ms)", 1000 * np.median(delays_s))
@@ -88,7 +98,10 @@ def bench_gate(folder: Path) -> None:
         for name, takes, target in (("speech", speech, ">= 0.90"), ("singing", singing, "")):
             plain, gated = (sum(len(convert(take, folder, *pace, *gate)["key"]) for take in takes)
                             for gate in ((), ("--gate",)))
-            report(f"share of {name}'s {plain} notes that the gate removes, {way}", 1 - gated / plain, target)
+            report(
+                f"share of {name}'s {plain} notes that the gate removes, {way}",
+                1 - gated / plain,
+                target)
 
 
 def bench_live(folder: Path) -> None:
@@ -97,7 +110,8 @@ def bench_live(folder: Path) -> None:
         sound, onsets_s = staccato(voice, np.full(30, 57))
         with JackServer(period=JACK_PERIOD) as jack:
             synth, card = Synth(jack), jack.card(save(folder / "live.wav", sound))
-            run = jack.start([PROGRAM, "midi", "audio:card", "--signal", signal, "--port", "synth", "--quiet"])
+            run = jack.start([PROGRAM, "midi", "audio:card", "--signal",
+                             signal, "--port", "synth", "--quiet"])
             first_frame, _ = card.wait_until_started()
             card.wait_until_finished()
             run.terminate()

@@ -49,8 +49,21 @@ def accuracy(folder: Path) -> None:
     high_pass = scipy.signal.butter(6, 300, "high", fs=rate, output="sos")
     takes = {
         "vocadito": SINGER,
-        "in noise at 6 dB": save(folder / "noisy.wav", sound + noise(len(sound), 0) * sound.std() / 2),
-        "cut below 300 Hz": save(folder / "phone.wav", scipy.signal.sosfilt(high_pass, sound)),
+        "in noise at 6 dB": save(
+            folder /
+            "noisy.wav",
+            sound +
+            noise(
+                len(sound),
+                0) *
+            sound.std() /
+            2),
+        "cut below 300 Hz": save(
+            folder /
+            "phone.wav",
+            scipy.signal.sosfilt(
+                high_pass,
+                sound)),
     }
     for name, take in takes.items():
         for method in ("wavelet", "mpm"):
@@ -69,8 +82,25 @@ def speed(folder: Path) -> None:
     report("aubiopitch (times real time)", duration_s / aubio_s)
     report("wavelet's speed over aubiopitch's", aubio_s / ours_s)
     for method in ("mpm", "zero-crossing"):
-        report(f"{method} (times real time)", duration_s / pitch(SINGER, folder, "--method", method, repeats=3))
-    full_s = pitch(SINGER, folder, "--rate", 44100, "--candidates", folder / "candidates.csv", "--seconds", 5)
+        report(
+            f"{method} (times real time)",
+            duration_s /
+            pitch(
+                SINGER,
+                folder,
+                "--method",
+                method,
+                repeats=3))
+    full_s = pitch(
+        SINGER,
+        folder,
+        "--rate",
+        44100,
+        "--candidates",
+        folder /
+        "candidates.csv",
+        "--seconds",
+        5)
     report("candidates at the audio rate, to CSV (times real time)", 5 / full_s)
 
 

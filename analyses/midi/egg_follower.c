@@ -72,8 +72,11 @@ static void refine_period(egg_follower *self)
 {
     const crossing *edges = self->edges;
     double rate_hz = self->settings.rate_hz, rough = self->period_s * rate_hz;
-    bool swelling_sinusoid = edges[0].sharpness * self->period_s < SINUSOID_SHARPNESS && edges[0].swing > SWELLING * edges[2].swing;
-    self->period_s = (swelling_sinusoid ? first_period_by_zeros : first_period_by_slopes)(self->recent, self->detector.count, rough) / rate_hz;
+    bool swelling_sinusoid = edges[0].sharpness * self->period_s < SINUSOID_SHARPNESS &&
+                             edges[0].swing > SWELLING * edges[2].swing;
+    self->period_s = (swelling_sinusoid ? first_period_by_zeros : first_period_by_slopes)(
+                         self->recent, self->detector.count, rough) /
+                     rate_hz;
 }
 
 static bool begins_well(const egg_follower *self)

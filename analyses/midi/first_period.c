@@ -53,7 +53,8 @@ double first_period_by_zeros(const float *ring, uint64_t count, double rough)
 {
     double ages[3];
     size_t found = 0;
-    for (uint64_t age = 1; found < 3 && (double)age < fmin(2 * rough, FIRST_PERIOD_SAMPLES); age++) {
+    for (uint64_t age = 1; found < 3 && (double)age < fmin(2 * rough, FIRST_PERIOD_SAMPLES);
+         age++) {
         double later = ring[(count - age) % FIRST_PERIOD_SAMPLES];
         double earlier = ring[(count - age - 1) % FIRST_PERIOD_SAMPLES];
         if ((later > 0) != (earlier > 0))

@@ -8,7 +8,12 @@ local jobs = require "entrain.internal.jobs"
 return function(source)
     local count = #entrain.describe(source.stream).fields
     if count > 1 and not source.channel then
-        jobs.inform(("using channel 1 of %s's %d; add :2 to its name for the second"):format(source.name, count))
+        jobs.inform(
+            ("using channel 1 of %s's %d; add :2 to its name for the second"):format(
+                source.name,
+                count
+            )
+        )
     end
     return source.stream[source.channel or 1]
 end

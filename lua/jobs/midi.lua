@@ -14,7 +14,12 @@ return {
         { name = "out", value = "MID", help = "The Standard MIDI File to write" },
         { name = "notes", value = "CSV", help = "The table of notes to write" },
         { name = "port", value = "NAME", help = 'Play to this MIDI port; "virtual" makes one' },
-        { name = "signal", value = "KIND", choices = { "egg", "mic" }, help = "What FILE holds; by default mic" },
+        {
+            name = "signal",
+            value = "KIND",
+            choices = { "egg", "mic" },
+            help = "What FILE holds; by default mic",
+        },
         {
             name = "mode",
             value = "MODE",
@@ -26,7 +31,10 @@ return {
     },
     run = function(args)
         if not (args.out or args.notes or args.port) then
-            jobs.fail("there is nowhere for the notes to go; add --out song.mid, or --port NAME to play", jobs.USAGE)
+            jobs.fail(
+                "there is nowhere for the notes to go; add --out song.mid, or --port NAME to play",
+                jobs.USAGE
+            )
         end
         local rig = entrain.graph { realtime = args.port and true or nil }
         local source = jobs.source(rig, args[1])
@@ -39,7 +47,10 @@ return {
             causal = args.causal or nil,
         }
         if args.port then
-            rig:midi_out { messages = midi.messages, port = args.port ~= "virtual" and args.port or nil }
+            rig:midi_out {
+                messages = midi.messages,
+                port = args.port ~= "virtual" and args.port or nil,
+            }
         end
         if args.out then
             rig:midi_file { messages = midi.messages, path = args.out }
@@ -49,7 +60,11 @@ return {
         end
         local notes = rig:run().nodes[entrain.describe(midi).name].notes
         if notes == 0 then
-            jobs.warn(("no singing was found in %s; check the channel, its level and --signal"):format(source.name))
+            jobs.warn(
+                ("no singing was found in %s; check the channel, its level and --signal"):format(
+                    source.name
+                )
+            )
         else
             jobs.say(("%s: %d %s"):format(source.name, notes, notes == 1 and "note" or "notes"))
         end

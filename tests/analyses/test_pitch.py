@@ -145,7 +145,14 @@ class Track(PitchTest):
         sound = vowel(rest(0.1), held(55, 0.5, vibrato=1), rest(0.1))
         for method in METHODS:
             usual = self.track(sound, "--method", method)
-            np.testing.assert_equal(self.track(sound, "--method", method, "--set", "graph.block=37"), usual)
+            np.testing.assert_equal(
+                self.track(
+                    sound,
+                    "--method",
+                    method,
+                    "--set",
+                    "graph.block=37"),
+                usual)
             slow = self.track(sound, "--method", method, "--rate", 20)
             np.testing.assert_equal(slow["fo_hz"], usual["fo_hz"][::10])
 
