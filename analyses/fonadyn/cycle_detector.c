@@ -56,7 +56,7 @@ static inline bool rises(peak_follower *self, double value, double decay, double
 {
     double decayed = self->peak * decay, peak = value > decayed ? value : decayed;
     double change = pole * self->change + (peak - self->peak);
-    bool rose = (change > 0) & (self->change <= 0);
+    bool rose = change > 0 && self->change <= 0;
     *self = (peak_follower){peak, change};
     return rose;
 }
@@ -77,9 +77,14 @@ void cycle_detector_process(cycle_detector *self, const float *egg, float *start
     double decay = self->decay, pole = self->blocker_pole;
     bool armed = self->armed;
     for (size_t n = 0; n < count; n++) {
-        bool fired = rises(&positive, starts[n], decay, pole) & armed;
-        armed = rises(&negative, -starts[n], decay, pole) | (armed & !fired);
-        starts[n] = fired;
+        double value = starts[n];
+        starts[n] = 0;
+        if (rises(&positive, value, decay, pole) && armed) {
+            starts[n] = 1;
+            armed = false;
+        }
+        if (rises(&negative, -value, decay, pole))
+            armed = true;
     }
     self->positive = settled(positive);
     self->negative = settled(negative);

@@ -13,7 +13,7 @@ const entrain_option fonadyn_options[] = {
      "The least clarity at which a cycle is accepted; 0.9 suits speech", LIVE},
     {"full_scale_db", ENTRAIN_NUMBER, NULL, 0, 200, NULL, "dB",
      "The SPL of a voice signal at 0 dBFS RMS; by default an archive's, or uncalibrated", 0},
-    {"max_spl", ENTRAIN_CHOICE, "120", 0, 0, "120|140", "dB",
+    {"max_spl_db", ENTRAIN_CHOICE, "120", 0, 0, "120|140", "dB",
      "Stands in for full_scale_db where levels are uncalibrated", 0},
     {"invert", ENTRAIN_BOOLEAN, "false", 0, 0, NULL, NULL,
      "Turn the EGG over, so that more contact is up", LIVE},
@@ -45,8 +45,10 @@ const entrain_option fonadyn_options[] = {
      "The sequence length for the entropy of phases", 0},
     {"entropy_phase_tolerance", ENTRAIN_NUMBER, "0.4", 0, 10, NULL, "rad",
      "Phases this near to each other match", 0},
-    {"break_entropy", ENTRAIN_NUMBER, "1", 0, 100, NULL, NULL,
+    {"break_entropy", ENTRAIN_NUMBER, "0.5", 0, 100, NULL, NULL,
      "Entropy above this, within steady phonation, marks a register break", LIVE},
+    {"break_change", ENTRAIN_NUMBER, "0.08", 0, 1, NULL, NULL,
+     "A break must also change the EGG pulse by this RMS share of its height", LIVE},
 
     {"clusters", ENTRAIN_INTEGER, "5", 2, MAX_CLUSTERS, NULL, NULL, "Wave-shape clusters", 0},
     {"clusters_from", ENTRAIN_TEXT, NULL, 0, 0, NULL, NULL,
@@ -54,7 +56,8 @@ const entrain_option fonadyn_options[] = {
     {"method", ENTRAIN_CHOICE, "online", 0, 0, METHODS, NULL,
      "How wave shapes are learnt; all but online need the whole take", 0},
     {"learn", ENTRAIN_BOOLEAN, NULL, 0, 0, NULL, NULL,
-     "Move the wave-shape centroids; by default, only if they are not from a file", LIVE},
+     "Move the wave-shape centroids; by default, online learning leaves those from a file alone",
+     LIVE},
     {"order", ENTRAIN_INTEGER, NULL, 1, MAX_CLUSTERS, NULL, NULL,
      "Renumbers the wave-shape clusters: their numbers in the new order", LIST},
     {"residual", ENTRAIN_BOOLEAN, "false", 0, 0, NULL, NULL,
@@ -66,7 +69,8 @@ const entrain_option fonadyn_options[] = {
     {"phonation_method", ENTRAIN_CHOICE, "online", 0, 0, METHODS, NULL,
      "How phonation types are learnt", 0},
     {"phonation_learn", ENTRAIN_BOOLEAN, NULL, 0, 0, NULL, NULL,
-     "Move the phonation centroids; by default, only if they are not from a file", LIVE},
+     "Move the phonation centroids; by default, online learning leaves those from a file alone",
+     LIVE},
     {"phonation_order", ENTRAIN_INTEGER, NULL, 1, MAX_CLUSTERS, NULL, NULL,
      "Renumbers the phonation types: their numbers in the new order", LIST},
     {"phonation_metrics", ENTRAIN_TEXT, "cpp_db,crest,spec_bal_db,entropy,qci,qdelta,hrf_db", 0, 0,
@@ -151,8 +155,9 @@ static entrain_status set_up(clustering *self, const entrain_node *node,
     } else {
         clustering_start(self, count_option(node, names->count), file->dimensions);
     }
-    self->learning = file->count == 0;
+
     self->method = (cluster_method)entrain_option_integer(node, names->method);
+    self->learning = file->count == 0 || self->method != METHOD_ONLINE;
     self->seed = self->random = count_option(node, "seed");
 
     double order[MAX_CLUSTERS];
@@ -249,13 +254,12 @@ entrain_status fonadyn_read_options(fonadyn *self, entrain_error *error)
     self->calibrated =
         !isnan(self->full_scale_db) || (recorded && number_read(recorded, &self->full_scale_db));
     if (!self->calibrated)
-        self->full_scale_db = strtod(entrain_option_text(node, "max_spl"), NULL);
+        self->full_scale_db = strtod(entrain_option_text(node, "max_spl_db"), NULL);
     self->suggest = entrain_option_flag(node, "suggest");
     TRY(read_shapes(self, error));
     TRY(read_phonations(self, error));
     TRY(read_entropy(self, "level", &settings->of_levels, error));
     TRY(read_entropy(self, "phase", &settings->of_phases, error));
-    self->break_finder.window = settings->of_levels.window;
     fonadyn_read_live_options(self);
     return ENTRAIN_OK;
 }
@@ -265,7 +269,8 @@ void fonadyn_read_live_options(fonadyn *self)
     const entrain_node *node = self->node;
     self->settings.least_clarity = entrain_option_number(node, "clarity");
     self->invert = entrain_option_flag(node, "invert");
-    self->break_finder.limit = entrain_option_number(node, "break_entropy");
+    self->break_finder.entropy_limit = entrain_option_number(node, "break_entropy");
+    self->break_finder.least_change = entrain_option_number(node, "break_change");
     set_learning(&self->shapes, node, &SHAPES);
     set_learning(&self->phonations, node, &PHONATIONS);
 }

@@ -74,6 +74,7 @@ static entrain_status declare_cycles(fonadyn *self, schema *columns, entrain_err
     add_field(columns, "entropy", NULL, 0);
     add_field(columns, "midi", NULL, 0);
     add_field(columns, "spl_db", "dB", 0);
+    add_field(columns, "change", NULL, 0);
     return declare(self, &self->out.breaks, "breaks", ENTRAIN_RECORDS, columns, error);
 }
 
@@ -224,7 +225,8 @@ void fonadyn_write_break(fonadyn *self, const register_break *found)
     entrain_value row[] = {{found->time_s},
                            {found->entropy},
                            {found->midi},
-                           {found->level_dbfs + self->full_scale_db}};
+                           {found->level_dbfs + self->full_scale_db},
+                           {found->change}};
     entrain_stream_write_row(self->out.breaks, row);
 }
 

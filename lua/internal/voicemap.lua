@@ -33,7 +33,7 @@ voicemap.extras = {
 
 ---@param rig entrain.Rig
 ---@param spec entrain.VoicemapSpec
----@return { fonadyn: entrain.Node, cycles: entrain.Stream }
+---@return { fonadyn: entrain.Stream, cycles: entrain.Stream }
 function voicemap.add(rig, spec)
     local stem, also = spec.stem, spec.also or {}
     local settings = { voice = spec.voice, egg = spec.egg }
@@ -50,19 +50,28 @@ function voicemap.add(rig, spec)
         cycles, digits = rig:join { records = cycles, signals = spec.sensors }, nil
     end
     rig:csv { name = "cycles", stream = cycles, path = stem .. "_cycles.csv", digits = digits }
-    rig:csv { name = "breaks", stream = fonadyn.breaks, path = stem .. "_breaks.csv", digits = METRIC_DIGITS }
-    rig:csv { name = "shapes", stream = fonadyn.shapes, path = stem .. "_shapes.csv", digits = METRIC_DIGITS }
+    for _, name in ipairs { "breaks", "shapes" } do
+        local path = ("%s_%s.csv"):format(stem, name)
+        rig:csv { name = name, stream = fonadyn[name], path = path, digits = METRIC_DIGITS }
+    end
     rig:centroid_file { centroids = fonadyn.centroids, path = stem .. "_cEGG.csv" }
     rig:centroid_file { centroids = fonadyn.phonation_centroids, path = stem .. "_cPhon.csv" }
     rig:cycle_log { name = "log", cycles = fonadyn.cycles, path = stem .. "_Log.aiff" }
     for _, extra in ipairs(voicemap.extras) do
+        local path = stem .. extra.suffix
         if also[extra.name] and extra.output then
-            rig:wav { stream = fonadyn[extra.output], path = stem .. extra.suffix }
+            rig:wav { stream = fonadyn[extra.output], path = path }
         elseif also[extra.name] then
-            rig:cycle_log { cycles = fonadyn.cycles, path = stem .. extra.suffix, layout = extra.name }
+            rig:cycle_log { cycles = fonadyn.cycles, path = path, layout = extra.name }
         end
     end
-    mapping.add(rig, { fonadyn = fonadyn, cycles = cycles, stem = stem, title = spec.title, args = spec.args })
+    mapping.add(rig, {
+        fonadyn = fonadyn,
+        cycles = cycles,
+        stem = stem,
+        title = spec.title,
+        args = spec.args,
+    })
     return { fonadyn = fonadyn, cycles = cycles }
 end
 

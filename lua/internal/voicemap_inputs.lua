@@ -8,7 +8,13 @@ local inputs = {}
 local LOWEST_MICROPHONE_HZ = 1000
 -- A source is named after its file, and must not take the name of one of the job's own nodes.
 local TAKEN_NAMES = {
-    fonadyn = true, find_egg = true, voice_map = true, cycles = true, breaks = true, shapes = true, log = true,
+    fonadyn = true,
+    find_egg = true,
+    voice_map = true,
+    cycles = true,
+    breaks = true,
+    shapes = true,
+    log = true,
 }
 
 ---@param rig entrain.Rig
@@ -30,7 +36,8 @@ end
 ---@return (integer|string)?
 local function channel_of(source, flag, flag_name)
     if source.channel and flag and tostring(source.channel) ~= flag then
-        jobs.fail(("%s and :%d name different channels; give only one"):format(flag_name, source.channel), jobs.USAGE)
+        local message = "%s and :%d name different channels; give only one"
+        jobs.fail(message:format(flag_name, source.channel), jobs.USAGE)
     end
     return source.channel or flag
 end
@@ -72,7 +79,7 @@ function inputs.voice_and_egg(rig, args)
     end
     local other = source.type == "file" and open(rig, args.egg, { clock = source.name })
     if not other or other.type ~= "file" then
-        jobs.fail("--egg pairs two sound files; for one device or archive, use --egg-channel", jobs.USAGE)
+        jobs.fail("--egg pairs two sound files; for other sources use --egg-channel", jobs.USAGE)
     end
     local found = rig:find_egg {
         signal = other.stream,
@@ -98,18 +105,24 @@ function inputs.sensors(rig, specs, voice, stem)
         local source = open(rig, spec)
         local info, last = entrain.describe(source.stream), devices[#devices]
         if last and (info.kind ~= "signal" or info.rate_hz < LOWEST_MICROPHONE_HZ) then
-            table.insert(sensors, rig:retime { name = source.name .. "_retime", stream = source.stream, clock = last.clock })
+            sensors[#sensors + 1] = rig:retime {
+                name = source.name .. "_retime",
+                stream = source.stream,
+                clock = last.clock,
+            }
         else
             local device = align.wire(rig, { reference = voice, source = source })
             rig:csv { stream = device.clock, path = ("%s_%s_clock.csv"):format(stem, source.name) }
             table.insert(devices, device)
             for channel = 1, #info.fields do
-                sensors[#sensors + 1] = channel ~= (source.channel or 1) and device.aligned[channel] or nil
+                if channel ~= (source.channel or 1) then
+                    table.insert(sensors, device.aligned[channel])
+                end
             end
         end
     end
     if #devices > 0 and #sensors == 0 then
-        jobs.warn(("%s has only a microphone, so it adds no sensor; name its table in a further --with"):format(specs[1]))
+        jobs.warn(specs[1] .. " has only a microphone; name its sensor table in a further --with")
     end
     return sensors, devices
 end

@@ -16,17 +16,57 @@ end
 ---@type entrain.Flag[]
 local flags = {
     { name = "out", value = "DIR", required = true, help = "The folder for the results" },
-    { name = "name", value = "NAME", help = "What the results' names begin with; by default the input's name" },
-    { name = "egg", value = "FILE", help = "The EGG, if it has a file of its own that starts with the voice's" },
-    { name = "with", value = "DEVICE", many = true, help = "Align a device by its microphone, and map its other channels" },
-    { name = "voice-channel", value = "N", help = "The voice's channel, from 1, or none; by default it is found" },
-    { name = "egg-channel", value = "N", help = "The EGG's channel, from 1, or none; by default it is found" },
-    { name = "polarity", value = "WAY", choices = { "auto", "upright", "inverted" }, help = "How the EGG was recorded: upright or inverted; by default it is found" },
-    { name = "clusters-from", value = "CSV", help = "Classify wave shapes by the centroids in a _cEGG.csv" },
-    { name = "phonation-from", value = "CSV", help = "Classify phonation types by the centroids in a _cPhon.csv" },
+    {
+        name = "name",
+        value = "NAME",
+        help = "What the results' names begin with; by default the input's name",
+    },
+    {
+        name = "egg",
+        value = "FILE",
+        help = "The EGG, if it has a file of its own that starts with the voice's",
+    },
+    {
+        name = "with",
+        value = "DEVICE",
+        many = true,
+        help = "Align a device by its microphone, and map its other channels",
+    },
+    {
+        name = "voice-channel",
+        value = "N",
+        help = "The voice's channel, from 1, or none; by default it is found",
+    },
+    {
+        name = "egg-channel",
+        value = "N",
+        help = "The EGG's channel, from 1, or none; by default it is found",
+    },
+    {
+        name = "polarity",
+        value = "WAY",
+        choices = { "auto", "upright", "inverted" },
+        help = "How the EGG was recorded: upright or inverted; by default it is found",
+    },
+    {
+        name = "clusters-from",
+        value = "CSV",
+        help = "Classify wave shapes by the centroids in a _cEGG.csv",
+    },
+    {
+        name = "phonation-from",
+        value = "CSV",
+        help = "Classify phonation types by the centroids in a _cPhon.csv",
+    },
     { name = "learn", help = "Go on learning from those centroids" },
     calibration.flag,
-    { name = "also", value = "FILE", many = true, choices = extra_names, help = "Write more of FonaDyn's files: " .. table.concat(extra_names, ", ") },
+    {
+        name = "also",
+        value = "FILE",
+        many = true,
+        choices = extra_names,
+        help = "Write more of FonaDyn's files: " .. table.concat(extra_names, ", "),
+    },
 }
 for _, more in ipairs { mapping.flags, corpus.flags } do
     table.move(more, 1, #more, #flags + 1, flags)
@@ -78,11 +118,12 @@ local function tell(name, figures)
         line = line .. (", in %d cells of the map"):format(figures.cells or 0)
     end
     if figures.egg_channel then
-        line = line .. ("; %d register break%s"):format(figures.breaks, figures.breaks == 1 and "" or "s")
+        local plural = figures.breaks == 1 and "" or "s"
+        line = line .. ("; %d register break%s"):format(figures.breaks, plural)
     end
     jobs.say(line .. ".")
     if not figures.voice_channel then
-        jobs.say("Without a voice there is no sound level, and so no map: the EGG's metrics are in the cycle table.")
+        jobs.say("Without a voice there is no level, and so no map; see the cycle table.")
     elseif not figures.calibrated then
         jobs.say("Levels are uncalibrated; see `entrain calibrate spl --help`.")
     end
