@@ -27,6 +27,7 @@ typedef struct component {
 struct mixture {
     size_t count, dimensions, points;
     double log_likelihood;
+    bool tied; /* the components share one covariance */
     component components[];
 };
 
@@ -58,32 +59,60 @@ VECTORISED static void add_member(component *self, const double *point, size_t d
     }
 }
 
-/* Turns the sums into the next mean and covariance, and clears them. */
-static void maximise(component *self, size_t dimensions, size_t points)
+/* Moves the mean to its members', and refers the second sums to it. */
+static void centre(component *self, size_t dimensions)
 {
-    double weight = self->weight + NEGLIGIBLE_SHARE;
-    self->log_scale = log(weight / (double)points) - (double)dimensions / 2 * log(2 * M_PI);
+    self->weight += NEGLIGIBLE_SHARE;
+    for (size_t row = 0; row < dimensions; row++) {
+        self->mean[row] += self->first[row] / self->weight;
+        for (size_t d = row; d < dimensions; d++)
+            self->second[row][d] -= self->first[row] * self->first[d] / self->weight;
+    }
+}
+
+/* Factors the covariance, and returns the logarithm of the factor's determinant. */
+static double factorise(matrix root, matrix second, double weight, size_t dimensions)
+{
+    double log_determinant = 0;
     for (size_t row = 0; row < dimensions; row++) {
         for (size_t d = row; d < dimensions; d++) {
-            double rest =
-                (self->second[row][d] - self->first[row] * self->first[d] / weight) / weight;
+            double rest = second[row][d] / weight;
             for (size_t above = 0; above < row; above++)
-                rest -= self->root[above][row] * self->root[above][d];
-            self->root[row][d] =
-                d == row ? sqrt(fmax(rest, 0) + LEAST_VARIANCE) : rest / self->root[row][row];
+                rest -= root[above][row] * root[above][d];
+            root[row][d] = d == row ? sqrt(fmax(rest, 0) + LEAST_VARIANCE) : rest / root[row][row];
         }
-        self->log_scale -= log(self->root[row][row]);
-        self->mean[row] += self->first[row] / weight;
+        log_determinant += log(root[row][row]);
     }
-    self->weight = 0;
-    memset(self->first, 0, sizeof self->first);
-    memset(self->second, 0, sizeof self->second);
+    return log_determinant;
+}
+
+/* Turns the sums into the next means and covariances, and clears them. */
+static void maximise(mixture *self)
+{
+    size_t dimensions = self->dimensions;
+    double points = (double)self->points;
+    matrix pooled = {0};
+    for (component *each = self->components; each < self->components + self->count; each++) {
+        centre(each, dimensions);
+        for (size_t row = 0; row < dimensions; row++)
+            for (size_t d = row; d < dimensions; d++)
+                pooled[row][d] += each->second[row][d];
+    }
+    for (component *each = self->components; each < self->components + self->count; each++) {
+        each->log_scale =
+            log(each->weight / points) - (double)dimensions / 2 * log(2 * M_PI) -
+            (self->tied ? factorise(each->root, pooled, points, dimensions)
+                        : factorise(each->root, each->second, each->weight, dimensions));
+        each->weight = 0;
+        memset(each->first, 0, sizeof each->first);
+        memset(each->second, 0, sizeof each->second);
+    }
 }
 
 /* Shares a point out among the components, and returns its log-likelihood. */
 static double expect(mixture *self, const double *point)
 {
-    double shares[MAX_CLUSTERS], highest = -INFINITY, sum = 0;
+    double shares[MAX_CLUSTERS] = {0}, highest = -INFINITY, sum = 0;
     for (size_t c = 0; c < self->count; c++) {
         shares[c] = log_density(&self->components[c], point, self->dimensions);
         highest = fmax(highest, shares[c]);
@@ -96,12 +125,12 @@ static double expect(mixture *self, const double *point)
     return highest + log(sum);
 }
 
-mixture *mixture_fit(centroids *means, const point_set *points)
+static mixture *fit(const centroids *means, const point_set *points, bool tied)
 {
     mixture *self = calloc(1, sizeof *self + means->seeded * sizeof(component));
     if (!self)
         return NULL;
-    *self = (mixture){means->seeded, means->dimensions, points->count, -INFINITY};
+    *self = (mixture){means->seeded, means->dimensions, points->count, -INFINITY, tied};
     for (size_t c = 0; c < self->count; c++)
         memcpy(self->components[c].mean, means->places[c], sizeof means->places[c]);
     for (size_t i = 0; i < points->count; i++) {
@@ -110,17 +139,28 @@ mixture *mixture_fit(centroids *means, const point_set *points)
     }
     for (int round = 0; round < MOST_ROUNDS; round++) {
         double before = self->log_likelihood;
-        for (size_t c = 0; c < self->count; c++)
-            maximise(&self->components[c], self->dimensions, points->count);
+        maximise(self);
         self->log_likelihood = 0;
         for (size_t i = 0; i < points->count; i++)
             self->log_likelihood += expect(self, point_at(points, i));
         if (self->log_likelihood - before < SETTLED_GAIN * (double)points->count)
             break;
     }
-    for (size_t c = 0; c < self->count; c++)
-        memcpy(means->places[c], self->components[c].mean, sizeof means->places[c]);
     return self;
+}
+
+mixture *mixture_fit(centroids *means, const point_set *points)
+{
+    mixture *separate = fit(means, points, false), *tied = fit(means, points, true), *best = NULL;
+    if (separate && tied)
+        best = mixture_bic(separate) < mixture_bic(tied) ? separate : tied;
+    if (best != separate)
+        free(separate);
+    if (best != tied)
+        free(tied);
+    for (size_t c = 0; best && c < best->count; c++)
+        memcpy(means->places[c], best->components[c].mean, sizeof means->places[c]);
+    return best;
 }
 
 void mixture_destroy(mixture *self)
@@ -145,6 +185,7 @@ size_t mixture_likeliest(const mixture *self, const double *point)
 double mixture_bic(const mixture *self)
 {
     double d = (double)self->dimensions;
-    double parameters = (double)self->count * (1 + d + d * (d + 1) / 2) - 1;
+    double count = (double)self->count;
+    double parameters = count * (1 + d) - 1 + (self->tied ? 1 : count) * d * (d + 1) / 2;
     return parameters * log((double)self->points) - 2 * self->log_likelihood;
 }

@@ -1,5 +1,6 @@
-/* A mixture of Gaussians with full covariances, fitted by Dempster, Laird and Rubin's expectation
- * maximisation (1977), and judged by Schwarz's Bayesian information criterion (1978). */
+/* A mixture of Gaussians, fitted by Dempster, Laird and Rubin's expectation maximisation (1977).
+ * Schwarz's Bayesian information criterion (1978) chooses between a full covariance for each
+ * component and one for all, since a short take has too few cycles to settle several. */
 #ifndef ANALYSES_FONADYN_MIXTURE_H
 #define ANALYSES_FONADYN_MIXTURE_H
 

@@ -86,7 +86,8 @@ class Learning(ClusterTest):
         np.testing.assert_array_equal(self.centroids(), before[[2, 0, 1]])
         np.testing.assert_array_equal(table["cluster"], learnt["cluster"] % 3 + 1)
         self.assertEqual(set(table["phonation"][learnt["phonation"] == 2]), {1})
-        self.assertIn("each number from 1 to 3", self.refusal("take.wav", *files, *settings(order="1,1,2")))
+        self.assertIn("each number from 1 to 3",
+                      self.refusal("take.wav", *files, *settings(order="1,1,2")))
 
     def test_the_published_variant_holds_the_power_above_the_last_harmonic(self):
         self.analyse(phonation(), *settings(harmonics=4, residual="true", clusters=2))
@@ -98,13 +99,14 @@ class Learning(ClusterTest):
         self.analyse(three_shapes(), *settings(suggest="true"))
         bic = self.figures["clusters_bic"]
         self.assertEqual(self.figures["suggested_clusters"], np.argmin(bic) + 1)
-        self.assertLess(bic[2], bic[0])
+        self.assertLess(bic[2], min(bic[:2]))
 
     def test_commands_and_live_options(self):
         learnt = labels_by_second(self.learn())
         self.script("""
             local take = rig:file { path = "take.wav" }
-            local fona = rig:fonadyn { voice = take[1], egg = take[2], clusters_from = "shapes.csv" }
+            local fona = rig:fonadyn { voice = take[1], egg = take[2],
+                                       clusters_from = "shapes.csv" }
             rig:csv { stream = fona, path = "cycles.csv" }
             rig:centroid_file { centroids = fona.centroids, path = "after.csv" }
             local function wait(lab, time_s)
@@ -114,13 +116,14 @@ class Learning(ClusterTest):
                 wait(lab, 0.9); lab:send(fona, "reorder", "shape 3 1 2")
                 wait(lab, 1.9); lab:send(fona, "reset", "shape")
                 wait(lab, 2.4); lab:set(fona, "learn", false)
-                wait(lab, 2.6); lab:set(fona, "clarity", 1)
+                wait(lab, 2.6); lab:set(fona, "invert", true)
                 wait(lab, 2.95)
             end)""", "--set=graph.block=256")
         table = read_table(self.folder / "cycles.csv")
         self.assertEqual(labels_by_second(table)[:2], [learnt[0], [learnt[1][0] % 3 + 1]])
         self.assert_near(self.centroids(self.folder / "after.csv")[:, 0].sum(), 0.5 * FO_HZ, 10)
-        self.assert_near(steady(table, 2.7, 2.9)["accepted"], 0, 0)
+        self.assertLess(steady(table, 2.8, 2.9)["qdelta"].max(),
+                        steady(table, 2.4, 2.5)["qdelta"].min() / 2)
 
     def test_options_that_a_file_contradicts_are_refused(self):
         self.learn()
@@ -158,12 +161,13 @@ class SavedAgain(ClusterTest):
                 for name, text in zip("ab", self.texts):
                     (self.folder / name).write_bytes(rewrite(text))
                 self.analyse("take.wav", "--clusters-from=a", "--phonation-from=b")
-                self.assertEqual([self.result(name).read_text() for name in ("cEGG.csv", "cPhon.csv")],
-                                 self.texts)
+                for name, text in zip(("cEGG.csv", "cPhon.csv"), self.texts):
+                    self.assertEqual(self.result(name).read_text(), text)
 
     def test_the_old_layout(self):
         counts, values = zip(*(row.split(";", 1) for row in self.texts[0].splitlines()))
-        (self.folder / "old_clusters.csv").write_text("\n".join(["3;30", ";".join(counts), *values]))
+        rows = "3;30", ";".join(counts), *values
+        (self.folder / "old_clusters.csv").write_text("\n".join(rows))
         self.analyse("take.wav", "--clusters-from=old_clusters.csv")
         self.assertEqual(self.result("cEGG.csv").read_text(), self.texts[0])
 

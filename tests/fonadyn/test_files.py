@@ -31,7 +31,8 @@ class Files(VoicemapTest):
             2 * phases[:, 0]]), 1e-4)
         points = self.read("Points.aiff")
         self.assert_near(points[:, :9], levels[:, 1:] - levels[:, :1], 1e-4)
-        self.assert_near(np.exp(1j * points[:, 9:]), np.exp(1j * (phases[:, 1:] - phases[:, :1])), 1e-4)
+        self.assert_near(np.exp(1j * points[:, 9:] + 1j * phases[:, :1]),
+                         np.exp(1j * phases[:, 1:]), 1e-4)
         self.assert_near(self.read("SampEn.aiff")[:, 0], table["entropy"], 1e-4)
         self.assert_near(self.read("FreqAmp.aiff"),
                          np.column_stack([table["midi"], table["spl_db"] - 120]), 1e-4)
@@ -43,7 +44,8 @@ class Files(VoicemapTest):
         self.assert_near(gates[3000:20000, 1], self.take[3000:20000, 1], 0.003)
         self.assert_near(self.read("CycleDetection.wav"), gates[:, 1:3], 0)
         for channel, table in (3, self.table), (4, self.accepted):
-            self.assert_near(np.flatnonzero(gates[:, channel]), table["time_s"] * 44100 + 0.5, 0.501)
+            starts = np.flatnonzero(gates[:, channel])
+            self.assert_near(starts, table["time_s"] * 44100 + 0.5, 0.501)
         self.assertTrue((gates[:, 2] >= gates[:, 3]).all())
 
     def test_a_log_at_a_fixed_rate(self):

@@ -180,8 +180,10 @@ class Sameness(VoicemapTest):
         take[40000:40100] = np.nan
         results = []
         for block in 1, 64, 1000, 4096:
-            self.analyse(take, f"--set=graph.block={block}", "--also=all", *settings(denoise_dbfs=-90))
-            results.append({name: (self.folder / name).read_bytes() for name in self.figures["files"]})
+            self.analyse(take, f"--set=graph.block={block}", "--also=all",
+                         *settings(denoise_dbfs=-90))
+            files = self.figures["files"]
+            results.append({name: (self.folder / name).read_bytes() for name in files})
         self.assertEqual(len(results[0]), 13)
         for other in results[1:]:
             self.assertEqual([name for name in other if other[name] != results[0][name]], [])

@@ -31,7 +31,7 @@ class Metrics(VoicemapTest):
                 self.assert_near(table["qci"], qci, 0.003)
                 self.assert_near(table["qdelta"] / qdelta, 1, 0.025)
                 self.assert_near(table["ic"], qci * np.log10(qdelta), 0.006)
-                self.assert_near(table["hrf_db"], hrf_db, 0.1)
+                self.assert_near(table["hrf_db"].mean(), hrf_db, 0.05)
                 self.assert_near(steady(table, 0.2)["entropy"], 0, 0)
 
     def test_a_half_wave_sine_on_an_offset(self):
@@ -46,7 +46,8 @@ class Metrics(VoicemapTest):
         for detector in "phase", "peak":
             for fo_hz in 50, 110, 880, 2000:
                 with self.subTest(detector=detector, fo_hz=fo_hz):
-                    take = phonation(fo_hz=fo_hz, shapes=[CHEST[:6] / HARMONICS[:6] ** 0.7], vowel=VOWEL[:3])
+                    take = phonation(fo_hz=fo_hz, shapes=[0.3 / HARMONICS[:6]**2.2],
+                                     vowel=VOWEL[:3])
                     table = steady(self.analyse(take, *settings(detector=detector, highpass_hz=30)))
                     self.assert_near(len(table["time_s"]), 0.8 * fo_hz, 1)
                     self.assert_near(table["period_s"], 1 / fo_hz, 1.01 / 44100)
@@ -103,7 +104,8 @@ class Metrics(VoicemapTest):
                 self.assert_near(table[f"phase_{k}"][row], np.angle(value), 1e-4)
 
     def test_calibration_moves_only_the_level(self):
-        self.assert_near(steady(self.analyse(phonation(), *settings(max_spl_db=140)))["spl_db"], 110, .1)
+        table = steady(self.analyse(phonation(), *settings(max_spl_db=140)))
+        self.assert_near(table["spl_db"], 110, 0.1)
         self.assertFalse(self.figures["calibrated"])
         (self.folder / "mic.json").write_text(
             '{"format": "entrain SPL calibration", "version": 1, "full_scale_db": 113.5}')

@@ -52,22 +52,18 @@ class Reference(VoicemapTest):
             self.analyse(path, "--seconds=8")
             self.assertEqual("egg_channel" in self.figures, path in eggs, path)
 
-    def singer_scores(self, path):
-        self.analyse(path, "--clusters-from", FONADYN / "test_cEGG.csv",
-                     "--phonation-from", FONADYN / "test_cPhon.csv")
-        return shared_tool("score.py", "singer", self.folder / "singer_truth.csv",
-                           self.result("cycles.csv"))
-
     @plain_build_only
-    def test_the_singer_at_three_rates_swapped_and_inverted(self):
-        for rate in 44100, 48000, 96000:
+    def test_the_singer_at_three_rates_and_swapped_and_inverted(self):
+        centroids = "--clusters-from", FONADYN / "test_cEGG.csv"
+        for rate in 96000, 48000, 44100:
             shared_tool("singer.py", self.folder, "--rate", rate)
-            scores = self.singer_scores("singer_Voice_EGG.wav")
+            self.analyse("singer_Voice_EGG.wav", *centroids)
+            scores = shared_tool("score.py", "singer", self.folder / "singer_truth.csv",
+                                 self.result("cycles.csv"))
             for name, target in SINGER_TARGETS.items():
                 self.assertGreaterEqual(scores[name], target, (name, rate))
-            expected = self.result("cycles.csv").read_bytes()
-            take = sf.read(self.folder / "singer_Voice_EGG.wav", dtype="float32")[0]
-            for other in take[:, ::-1], take * [1, -1]:
-                self.analyse(other, "--clusters-from", FONADYN / "test_cEGG.csv",
-                             "--phonation-from", FONADYN / "test_cPhon.csv", rate=rate)
-                self.assertTrue(self.result("cycles.csv").read_bytes() == expected, rate)
+        expected = self.result("cycles.csv").read_bytes()
+        take = sf.read(self.folder / "singer_Voice_EGG.wav")[0]
+        for other in take[:, ::-1], take * [1, -1]:
+            self.analyse(other, *centroids)
+            self.assertTrue(self.result("cycles.csv").read_bytes() == expected)

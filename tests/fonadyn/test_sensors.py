@@ -23,7 +23,8 @@ class Sensors(VoicemapTest):
         self.assert_near(table[column][inside] / RAMP_PER_S, table["time_s"][inside], 0.001)
 
     def simulated_take(self):
-        self.script('rig:wav { stream = rig:rig { duration = 9 }.desk, path = "desk.wav" }; rig:run()')
+        self.script('rig:wav { stream = rig:rig {}.desk, path = "desk.wav" }; rig:run()',
+                    "--seconds=9")
         return self.device(sf.read(self.folder / "desk.wav")[0][:, 0], 44100, -0.7)
 
     @needs_shared

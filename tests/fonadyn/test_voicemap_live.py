@@ -38,7 +38,8 @@ class Live(LiveTest, VoicemapTest):
             rig:archive { path = "take.entrain", streams = { take } }
             rig:run()""", "--realtime")
         self.analyse("take.entrain")
-        self.assertTrue(self.result("cycles.csv").read_text() == (self.folder / "live.csv").read_text())
+        live = (self.folder / "live.csv").read_text()
+        self.assertTrue(self.result("cycles.csv").read_text() == live)
 
     @needs_jack
     def test_a_sound_card_is_analysed_as_it_plays_and_its_sound_is_kept(self):
