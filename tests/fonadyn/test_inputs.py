@@ -2,8 +2,8 @@
 import numpy as np
 
 from support import plain_build_only
-from support.voices import (CHEST, FALSETTO, FO_HZ, VOWEL, VoicemapTest, hiss, phonation, settings, steady,
-                            wave)
+from support.voices import (CHEST, FALSETTO, FO_HZ, VOWEL, VoicemapTest, hiss, phonation, settings,
+                            steady, wave)
 
 EGG_COLUMNS = "entropy", "qci", "qdelta", "ic", "hrf_db", "cluster"
 VOICE_COLUMNS = "spl_db", "crest", "spec_bal_db", "cpp_db"
