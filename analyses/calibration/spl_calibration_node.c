@@ -18,7 +18,6 @@ enum { FORMAT_VERSION = 1, BATCH = 4096 };
 
 typedef struct state {
     entrain_input *signal;
-    entrain_file *file;
     steady_sound *finder;
 } state;
 
@@ -32,11 +31,7 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
                             "a signal sampled at %g Hz is no microphone's; choose another",
                             rate_hz);
     self->finder = steady_sound_create(rate_hz, entrain_option_number(node, "tolerance_db"));
-    if (!self->finder)
-        return fail_memory(error);
-    self->file = entrain_node_claim_file(node, entrain_option_text(node, "path"),
-                                         ENTRAIN_FILE_RESULT, error);
-    return self->file ? ENTRAIN_OK : error->status;
+    return self->finder ? ENTRAIN_OK : fail_memory(error);
 }
 
 static entrain_status process(entrain_node *node, entrain_error *error)
@@ -87,20 +82,29 @@ static json_t *rounded(double value)
     return json_of_number(round(value * 1000) / 1000);
 }
 
+/* The file is claimed only now: a live run clears a claimed file as it starts, and a failed
+ * calibration must not cost the earlier one. */
+static entrain_status write_text(entrain_node *node, const char *text, entrain_error *error)
+{
+    const char *path = entrain_option_text(node, "path");
+    const entrain_file *claim = entrain_node_claim_file(node, path, ENTRAIN_FILE_RESULT, error);
+    if (!claim)
+        return error->status;
+    FILE *file = fopen(entrain_file_write_path(claim), "we");
+    bool written = file && fprintf(file, "%s\n", text) > 0;
+    if (!file || fclose(file) != 0 || !written)
+        return fail_write(error, path);
+    entrain_node_report_json(node, "calibration", text);
+    return ENTRAIN_OK;
+}
+
 static entrain_status save(entrain_node *node, json_t *calibration, entrain_error *error)
 {
-    state *self = entrain_node_state(node);
     char *text = json_dumps(calibration, JSON_INDENT(2) | JSON_REAL_PRECISION(9));
+    entrain_status status = text ? write_text(node, text, error) : fail_memory(error);
     json_decref(calibration);
-    if (!text)
-        return fail_memory(error);
-    entrain_node_report_json(node, "calibration", text);
-    FILE *file = fopen(entrain_file_write_path(self->file), "we");
-    bool written = file && fprintf(file, "%s\n", text) > 0;
     free(text);
-    if (!file || fclose(file) != 0 || !written)
-        return fail_write(error, entrain_option_text(node, "path"));
-    return ENTRAIN_OK;
+    return status;
 }
 
 static entrain_status finish(entrain_node *node, entrain_error *error)

@@ -26,6 +26,7 @@ entrain_status cycles_figure_open(cycles_figure *self, entrain_input *cycles, en
                             "\"%s\" has no times; connect the cycles of a fonadyn or log_file node",
                             info->name);
     self->cycles = cycles;
+    self->from_s = self->to_s = NAN;
     self->accepted_column = entrain_field_index(info, "accepted");
     return ENTRAIN_OK;
 }
@@ -83,6 +84,11 @@ entrain_status cycles_figure_choose_usual(cycles_figure *self, entrain_error *er
     return ENTRAIN_OK;
 }
 
+static bool is_outside(const cycles_figure *self, double time_s)
+{
+    return time_s < self->from_s || time_s > self->to_s;
+}
+
 static void add_cycle(cycles_figure *self, const entrain_value *cycle)
 {
     double time_s = cycle[0].number;
@@ -107,12 +113,14 @@ static void add_cycle(cycles_figure *self, const entrain_value *cycle)
 void cycles_figure_take(cycles_figure *self)
 {
     for (const entrain_value *cycle; (cycle = entrain_input_read_row(self->cycles));)
-        add_cycle(self, cycle);
+        if (!is_outside(self, cycle[0].number))
+            add_cycle(self, cycle);
 }
 
 void cycles_figure_add_break(cycles_figure *self, double time_s)
 {
-    trace_add(&self->breaks, time_s, 0);
+    if (!is_outside(self, time_s))
+        trace_add(&self->breaks, time_s, 0);
 }
 
 static size_t panel_count(const cycles_figure *self)

@@ -21,7 +21,8 @@ typedef struct cycles_figure {
     entrain_input *cycles;
     int accepted_column;
     uint64_t found, accepted;
-    double start_s, end_s;
+    double from_s, to_s;   /* only this span is taken; NAN: no limit */
+    double start_s, end_s; /* of the cycles taken */
     trace breaks;
     cycles_series series[CYCLES_MOST_SERIES];
     size_t count;

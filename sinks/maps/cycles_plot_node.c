@@ -13,6 +13,10 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     state *self = entrain_node_state(node);
     self->breaks = entrain_node_input(node, "breaks", 0);
     TRY(cycles_figure_open(&self->figure, entrain_node_input(node, "cycles", 0), error));
+    self->figure.from_s = entrain_option_number(node, "from_s");
+    self->figure.to_s = entrain_option_number(node, "to_s");
+    if (self->figure.from_s >= self->figure.to_s)
+        return entrain_fail(error, ENTRAIN_USAGE, "from_s must come before to_s; swap them");
     size_t count = entrain_option_count(node, "columns");
     for (size_t i = 0; i < count; i++)
         TRY(cycles_figure_choose(&self->figure, entrain_option_text_at(node, "columns", i), error));
@@ -61,6 +65,8 @@ static const entrain_option options[] = {
      .type = ENTRAIN_TEXT,
      .flags = ENTRAIN_OPTION_LIST,
      .help = "The columns to draw; by default pitch, level, the main metrics and every sensor"},
+    {.name = "from_s", .type = ENTRAIN_NUMBER, .unit = "s", .help = "Draw from this time on"},
+    {.name = "to_s", .type = ENTRAIN_NUMBER, .unit = "s", .help = "Draw up to this time"},
     {0},
 };
 

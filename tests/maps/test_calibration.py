@@ -67,6 +67,12 @@ class Calibration(ProgramTest):
             self.assertIn(cause, self.calibrate(sound, status=1)["error"])
             self.assertFalse((self.folder / "mic.json").exists())
 
+    def test_an_earlier_calibration_is_not_overwritten_unasked(self):
+        soundfile.write(self.folder / "a.wav", tone(-20, 2), 48000)
+        (self.folder / "mic.json").write_text("earlier")
+        self.entrain("calibrate", "spl", "a.wav", "--level", 94, "--out", "mic.json", status=1)
+        self.assertEqual((self.folder / "mic.json").read_text(), "earlier")
+
     def test_a_calibration_moves_a_map(self):
         self.calibrate(tone(-33, 2))
         log = random_log(200)

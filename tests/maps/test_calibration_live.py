@@ -18,3 +18,13 @@ class LiveCalibration(ProgramTest):
         self.assertAlmostEqual(found["full_scale_db"], 134, delta=0.02)
         self.assertLessEqual(found["start_s"] + found["duration_s"], 5)
         self.assertEqual(found["files"], ["mic.json"])
+
+    def test_a_failed_calibration_keeps_the_earlier_file(self):
+        soundfile.write(self.folder / "silence.wav", np.zeros((30 * 44100, 2)), 44100)
+        (self.folder / "mic.json").write_text("earlier")
+        with JackServer() as jack:
+            jack.card(self.folder / "silence.wav")
+            done = self.entrain("calibrate", "spl", "audio:card", "--level", 94, "--seconds", 0.5,
+                                "--out", "mic.json", "--force", env=jack.env, status=1)
+        self.assertIn("holds steady", done.stderr)
+        self.assertEqual((self.folder / "mic.json").read_text(), "earlier")

@@ -98,6 +98,9 @@ class MapPlots(ProgramTest):
         text = self.plot("a_Log.aiff", "--over-time", "--layer", "midi", "--layer", "Qcontact")
         self.assertRegex(text, r"Pitch \(note, Hz\).*Time \(s\).*Contact quotient")
         self.assertNotIn("Crest", text)
+        text = self.plot("a_Log.aiff", "--over-time", "--set", "cycles_plot.from_s=2",
+                         "--set", "cycles_plot.to_s=3")
+        self.assertIn("201 accepted cycles", text)
 
     def test_mistakes_are_named(self):
         for flags, fix in [(["--out", "a.jpg"], ".png, .svg or .pdf"),
