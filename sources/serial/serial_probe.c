@@ -16,7 +16,7 @@ static const double teensydaq_highest_command_hz = 9999;
 static const double boot_s = 2.5; /* opening its port resets an Arduino */
 static const double baud_trial_s = 0.6;
 static const double stale_s = 0.1; /* old bytes all come at once */
-static const double short_timing_s = 0.4, full_timing_s = 2;
+static const double short_timing_s = 0.3, full_timing_s = 2;
 static const double answer_s = 2;      /* for a hello after SET SR */
 static const double same_rate = 0.015; /* TeensyDAQ's timer is off by up to 1% */
 static const double other_rate = 0.1;
@@ -180,28 +180,39 @@ static double rounded(double value, int digits)
     return step < 1 ? round(value / step) / round(1 / step) : round(value / step) * step;
 }
 
-/* The rate that was asked for or a usual one, as soon as the lines keep to it; otherwise the
- * measured one, after longer. NAN if they come too unevenly, or from a file. */
-static double time_lines(probe *self, const candidate *board)
+/* The rate that was asked for, or a usual one, if `rate_hz` is near it; otherwise NAN. */
+static double expected_rate(const probe *self, bool is_teensydaq, double rate_hz)
+{
+    if (within(rate_hz, self->wishes->rate_hz, same_rate))
+        return self->wishes->rate_hz;
+    for (size_t i = 0; is_teensydaq && i < COUNT_OF(teensydaq_rates_hz); i++)
+        if (within(rate_hz, teensydaq_rates_hz[i], same_rate))
+            return teensydaq_rates_hz[i];
+    return NAN;
+}
+
+/* Times ever longer spans until two in a row agree, since a backlog can pass for any rate in one.
+ * An unexpected rate needs longer. NAN if the lines come too unevenly, or from a file. */
+static double time_lines(probe *self, candidate *board)
 {
     bool is_teensydaq = board->decoder.protocol == DAQ_TEENSYDAQ;
-    double deadline_s = self->now_s + full_timing_s + self->wishes->timeout_s;
-    while (hear(self) && self->now_s < deadline_s) {
-        double span_s = arrival_rate_span_s(&board->arrivals);
-        double rate_hz = arrival_rate_hz(&board->arrivals);
-        if (span_s < short_timing_s || !(rate_hz < fastest_board_hz))
+    double start_s = self->now_s, before_hz = NAN;
+    while (hear(self) && self->now_s - start_s < full_timing_s + self->wishes->timeout_s) {
+        double passed_s = self->now_s - start_s;
+        if (arrival_rate_span_s(&board->arrivals) < fmax(short_timing_s, passed_s / 3))
             continue;
-        if (within(rate_hz, self->wishes->rate_hz, same_rate))
-            return self->wishes->rate_hz;
-        for (size_t i = 0; is_teensydaq && i < COUNT_OF(teensydaq_rates_hz); i++)
-            if (within(rate_hz, teensydaq_rates_hz[i], same_rate))
-                return teensydaq_rates_hz[i];
+        double rate_hz = arrival_rate_hz(&board->arrivals);
+        bool steady = rate_hz < fastest_board_hz && within(rate_hz, before_hz, same_rate);
+        double expected_hz = expected_rate(self, is_teensydaq, rate_hz);
+        if (steady && !isnan(expected_hz))
+            return expected_hz;
         /* A sketch that waits 10 ms between lines runs at 97 Hz, not at 100. */
-        double round_hz = rounded(rate_hz, 2);
-        if (span_s >= full_timing_s)
-            return within(rate_hz, round_hz, is_teensydaq ? same_rate : same_rate / 5)
-                       ? round_hz
-                       : rounded(rate_hz, 4);
+        double round_hz = rounded(rate_hz, 2), tolerance = is_teensydaq ? same_rate : same_rate / 5;
+        if (steady && passed_s >= full_timing_s)
+            return within(rate_hz, round_hz, tolerance) ? round_hz : rounded(rate_hz, 4);
+        before_hz = rate_hz;
+        board->arrivals.count = 0;
+        arrival_rate_add(&board->arrivals, board->last_s, board->frames);
     }
     return NAN;
 }
@@ -249,7 +260,7 @@ static entrain_status settle_line_rate(probe *self, candidate *board, entrain_er
     board->format.full_scale_v = DAQ_TEENSYDAQ_FULL_SCALE_MV / 1000.0;
     if (isnan(wanted_hz)) {
         double rate_hz = time_lines(self, board);
-        board->format.rate_was_found = true;
+        board->format.rate_is_unsure = isnan(rate_hz) || !is_teensydaq;
         board->format.rate_hz = isnan(rate_hz) && is_teensydaq ? teensydaq_rates_hz[0] : rate_hz;
         if (isnan(board->format.rate_hz))
             return entrain_fail(error, ENTRAIN_FAILED,

@@ -24,7 +24,7 @@ typedef struct serial_format {
     unsigned bits; /* 0 for plain numbers */
     double rate_hz, full_scale_v;
     bool rate_was_set;   /* by a command, which a reset undoes */
-    bool rate_was_found; /* by timing the lines, or by assuming TeensyDAQ's usual one */
+    bool rate_is_unsure; /* timed from plain numbers, or assumed to be TeensyDAQ's usual one */
     char labels[SERIAL_MAX_CHANNELS][SERIAL_LABEL_SIZE];
     uint64_t stale_packets; /* so many come first that are old, or at another rate */
 } serial_format;

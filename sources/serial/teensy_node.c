@@ -24,7 +24,7 @@ typedef struct teensy {
     serial_timeline timeline;
     channel_choice choice;
     live_signal *signal;
-    bool is_terminal, unplugged, warned_of_rate;
+    bool is_terminal, unplugged, at_other_rate, warned_of_rate;
     double now_s;                     /* when the chunk in hand came */
     double deaf_until_s, commanded_s; /* samples at a wrong rate are ignored */
     double resets, disconnections;
@@ -95,15 +95,17 @@ static void restarted(void *context)
 
 static void take_hello(teensy *self, const daq_hello *hello)
 {
-    if (hello->rate_hz != self->format.rate_hz && self->deaf_until_s == 0) {
+    bool was_at_other_rate = self->at_other_rate;
+    self->at_other_rate = hello->rate_hz != self->format.rate_hz;
+    if (self->at_other_rate && !was_at_other_rate) {
         restarted(self);
         serial_timeline_lose_count(&self->timeline);
     }
-    if (hello->rate_hz != self->format.rate_hz)
+    /* Another board, with another reference voltage, is never listened to. */
+    bool same_scale = hello->full_scale_mv / 1000.0 == self->format.full_scale_v;
+    self->deaf_until_s = same_scale ? 0 : INFINITY;
+    if (self->at_other_rate)
         restore_rate(self);
-    else /* another board, with another reference voltage, is never listened to */
-        self->deaf_until_s =
-            hello->full_scale_mv / 1000.0 == self->format.full_scale_v ? 0 : INFINITY;
 }
 
 static void take_samples(teensy *self, const serial_packet *packet)
@@ -149,6 +151,8 @@ static void take_chunk(teensy *self, const serial_chunk *chunk)
                           serial_link_path(self->link), position_s(self));
     } else if (chunk->event == SERIAL_REOPENED) {
         self->unplugged = false;
+        if (self->format.rate_was_set && self->format.protocol == DAQ_BINARY)
+            self->deaf_until_s = INFINITY; /* until a hello gives its rate */
         serial_decoder_resume(&self->decoder);
         serial_timeline_reopened(&self->timeline);
     }
@@ -228,7 +232,7 @@ static entrain_status open_board(teensy *self, entrain_error *error)
                             .find_baud = !baud && self->is_terminal,
                             .timeout_s = entrain_option_number(node, "timeout_s")};
     TRY(serial_probe(self->link, self->pump, &wishes, &self->format, error));
-    if (self->format.rate_was_found && (self->format.protocol == DAQ_NUMBERS || !self->is_terminal))
+    if (self->format.rate_is_unsure)
         entrain_node_inform(node, "taking the rate to be %g Hz; set rate if it is not",
                             self->format.rate_hz);
     return serial_pump_start(self->pump, error);

@@ -95,11 +95,18 @@ static void take_frames(void *context, const float *samples, size_t frames)
         sample_pins(self, samples + i * self->info->field_count);
 }
 
+static void pass_time(void *context, const float *samples, size_t frames)
+{
+    (void)samples;
+    simulator *self = context;
+    self->time_s += (double)frames * self->frame_s;
+}
+
 /* A clock that runs fast takes more samples of the same sound. */
 static entrain_status start_sampling(simulator *self, entrain_error *error)
 {
     if (self->converter)
-        resampler_finish(self->converter, take_frames, self);
+        resampler_finish(self->converter, pass_time, self);
     resampler_destroy(self->converter);
     double drift = entrain_option_number(self->node, "drift") * 1e-6;
     double rate_hz = self->board.state.rate_hz * (1 + drift);

@@ -11,7 +11,7 @@
 #include "sources/serial/terminal.h"
 
 enum { QUEUE_BYTES = 1 << 18 };
-static const double drain_s = 3, drain_step_s = 0.02;
+static const double drain_s = 10, drain_step_s = 0.02;
 
 struct virtual_port {
     const char *link;

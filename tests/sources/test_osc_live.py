@@ -1,4 +1,5 @@
 """OSC in and out, against packets made and taken apart here, on loopback."""
+import os
 import signal
 import socket
 import struct
@@ -12,6 +13,7 @@ from support import read_table
 from support.boards import PATIENCE_S, LiveTest
 
 LOOPBACK = "127.0.0.1"
+SO_TIMESTAMP = 29
 
 
 def padded(text):
@@ -34,6 +36,8 @@ class OscTest(LiveTest):
         self.socket = self.enterContext(socket.socket(type=socket.SOCK_DGRAM))
         self.socket.bind((LOOPBACK, 0))
         self.socket.settimeout(PATIENCE_S)
+        # Linux begins to stamp packets only some time after the first socket has asked.
+        self.socket.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMP, 1)
         self.own_port = self.socket.getsockname()[1]
         with socket.socket(type=socket.SOCK_DGRAM) as free:
             free.bind((LOOPBACK, 0))
@@ -79,6 +83,7 @@ class Input(OscTest):
     def test_other_messages_are_markers_timed_by_their_arrival(self):
         reader = self.listen('rig:csv { path = "out.csv", stream = osc }')
         reader.send_signal(signal.SIGSTOP)
+        os.waitpid(reader.pid, os.WUNTRACED)
         first = self.send(message("/take", "sif", "déjà vu", 3, 0.25))
         for bad in b"hello", b"", message("/a", "f", 1)[:-2], bundle(message("/a"))[:-4]:
             self.send(bad)

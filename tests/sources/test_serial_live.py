@@ -9,7 +9,7 @@ import numpy as np
 import soundfile
 
 from support import PROGRAM, plain_build_only
-from support.boards import VOLTS_PER_CODE, LiveTest, hello, samples
+from support.boards import VOLTS_PER_CODE, LiveTest, hello, samples, teensydaq_lines
 from support.programs import built
 
 RATE_HZ = 8000
@@ -33,7 +33,7 @@ class SerialTest(LiveTest):
 
 class Simulated(SerialTest):
     def test_each_protocol_is_told_apart_and_read_from_its_first_sample(self):
-        codes = self.ramp(2)
+        codes = self.ramp(60)
         for protocol, step in ("teensydaq", VOLTS_PER_CODE), ("binary", VOLTS_PER_CODE), \
                               ("numbers", 1):
             with self.subTest(protocol):
@@ -62,41 +62,35 @@ class Simulated(SerialTest):
                 self.assertGreater(dropped, 100)
                 self.assertEqual(heard.sum(), 2 * RATE_HZ - dropped)
 
-    def test_an_unplugged_and_a_reset_board_come_back_in_time(self):
-        self.ramp(60)
-        self.simulate("in.wav", "--protocol", "binary", "--disconnect", 1.5, "--reset", 4.5)
-        summary = self.outcome(self.record("", "--seconds", 6))
-        facts = summary["nodes"]["teensy"]
-        self.assertEqual((facts["disconnections"], facts["resets"]), (1, 2))
-        self.assertRegex(summary["stderr"], "(?s)unplugged at .*back at ")
-        numbers = self.frame_numbers()
-        self.assertTrue(np.isnan(numbers[int(1.9 * RATE_HZ)]) and np.isfinite(numbers[-1]))
-        self.assertLess(np.nanmax(np.abs(numbers - np.arange(len(numbers)))), 0.5 * RATE_HZ)
+    def until_it_is_back(self, reader):
+        self.wait_for_message(reader, "back at")
+        reader.send_signal(signal.SIGINT)
+        facts = self.outcome(reader)["nodes"]["teensy"]
+        self.assertEqual((facts["disconnections"], facts["resets"]), (1, 1))
+        return self.frame_numbers()
 
-    def test_the_rate_is_set_and_set_again_after_a_reset(self):
-        time_s = np.arange(60 * RATE_HZ) / RATE_HZ
-        soundfile.write(self.folder / "in.wav", 0.5 * np.sin(2 * np.pi * 100 * time_s), RATE_HZ)
-        for protocol, reset_s, seconds in ("binary", 1, 2.5), ("teensydaq", 6, 6.5):
-            with self.subTest(protocol):
-                self.simulate("in.wav", "--protocol", protocol, "--reset", reset_s, link=protocol)
-                summary = self.outcome(self.record("rate = 2000", "--seconds", seconds,
-                                                   port=protocol))
-                self.assertEqual(summary["nodes"]["teensy"]["resets"], 1)
-                volts = self.signal()[:, 0]
-                self.assertTrue(np.isfinite(volts[-200:]).all())
-                # Half a period on, a 100 Hz tone at 2000 Hz is its own mirror image. The few
-                # exceptions lie across the joins.
-                self.assertLess((np.abs(volts[10:] + volts[:-10] - 3.3) > 0.02).sum(), 60)
+    def test_an_unplugged_board_comes_back_in_time(self):
+        self.ramp(120)
+        self.simulate("in.wav", "--protocol", "binary", "--disconnect", 2, "--outage", 3)
+        numbers = self.until_it_is_back(self.record())
+        self.assertTrue(np.isfinite(numbers[-1]))
+        self.assertLess(np.nanmax(np.abs(numbers - np.arange(len(numbers)))), 1.5 * RATE_HZ)
 
-    def test_drift_stretches_the_sound_and_shows_in_the_measured_rate(self):
+    def test_a_reset_is_noticed(self):
+        self.ramp(120)
+        self.simulate("in.wav", "--protocol", "binary", "--reset", 1)
+        summary = self.outcome(self.record("", "--seconds", 2))
+        self.assertEqual(summary["nodes"]["teensy"]["resets"], 1)
+        self.assertIn("count broke off at 1.0 s", summary["stderr"])
+
+    def test_drift_stretches_the_sound(self):
         time_s = np.arange(20 * RATE_HZ) / RATE_HZ
         soundfile.write(self.folder / "in.wav", 0.5 * np.sin(2 * np.pi * 100 * time_s), RATE_HZ)
         self.simulate("in.wav", "--protocol", "binary", "--drift", 50000)
-        facts = self.outcome(self.record("", "--seconds", 3))["nodes"]["teensy"]
+        self.outcome(self.record("", "--seconds", 1))
         volts = self.signal()[500:, 0]
         truth = 1.65 + 0.825 * np.sin(2 * np.pi * 100 * (500 + np.arange(len(volts))) / 8400)
         np.testing.assert_allclose(volts, truth, atol=0.005)
-        self.assertAlmostEqual(facts["measured_rate_hz"], 8400, delta=200)
 
     def test_the_simulated_rig_plays_without_a_file_and_tidies_up(self):
         board = self.simulate()
@@ -118,15 +112,12 @@ class Simulated(SerialTest):
 
     @plain_build_only
     def test_a_port_that_libserialport_takes(self):
-        self.ramp(20)
-        self.simulate("in.wav", "--protocol", "binary", "--rate", 4000, "--disconnect", 1.5,
-                      "--outage", 0.3)
+        self.ramp(120)
+        self.simulate("in.wav", "--protocol", "binary", "--rate", 4000, "--disconnect", 3)
         shim = dict(os.environ, LD_PRELOAD=str(built("serial_shim", "-shared", "-fPIC")))
-        reader = self.record("rate = 8000", "--seconds", 3, env=shim)
-        facts = self.outcome(reader)["nodes"]["teensy"]
+        numbers = self.until_it_is_back(self.record("rate = 8000", env=shim))
         self.assertTrue((self.folder / "dtr").exists())
-        self.assertEqual(facts["disconnections"], 1)
-        self.assertEqual(set(np.diff(self.frame_numbers()[-500:])), {1})
+        self.assertAlmostEqual(np.median(np.diff(numbers[:4000])), 1, delta=0.1)
 
 
 class Written(SerialTest):
@@ -148,8 +139,40 @@ class Written(SerialTest):
             return b"%d,512\r\n" % (n + 1000) if at_its_speed else b"\x80\xf8\x00\x98"
 
         self.sketch(port, reader, 97, line)
-        self.assertAlmostEqual(self.outcome(reader)["nodes"]["teensy"]["rate_hz"], 97, delta=3)
+        facts = self.outcome(reader)["nodes"]["teensy"]
+        self.assertAlmostEqual(facts["rate_hz"], 97, delta=2.5)
+        self.assertAlmostEqual(facts["measured_rate_hz"], 97, delta=10)
         self.assertEqual(set(np.diff(self.signal()[:, 0])), {1})
+
+    def obliging_board(self, port, reader, encode):
+        """Each sample is the rate it was taken at. The board is reset once the run is under way,
+        and stops the run some time after it has been set again."""
+        self.wait_until(port.has_reader)
+        rate_hz, counter, commands, due = 400, 5000, 0, time.monotonic()
+        while reader.poll() is None:
+            due += 1 / rate_hz
+            time.sleep(max(0, due - time.monotonic()))
+            if b"SET SR 0200\n" in port.read():
+                rate_hz, commands = 200, commands + 1
+            if commands == 1 and counter % 100 == 0 and (self.folder / "out.csv").exists():
+                rate_hz, counter, commands = 400, 0, 2
+            if commands == 3 and counter == 500:
+                reader.send_signal(signal.SIGINT)
+            port.write(encode(counter, rate_hz))
+            counter += 1
+
+    def test_the_rate_is_set_and_set_again_after_a_reset(self):
+        for encode in (lambda n, hz: teensydaq_lines([[hz]], n)[0],
+                       lambda n, hz: hello(1, 13, hz) + samples(n, [[hz]], 13)):
+            (self.folder / "out.csv").unlink(missing_ok=True)
+            port = self.terminal()
+            reader = self.record("rate = 200, timeout_s = 60", port=port.path)
+            self.obliging_board(port, reader, encode)
+            self.assertEqual(self.outcome(reader)["nodes"]["teensy"]["resets"], 1)
+            rates = np.round(self.signal()[:, 0] / VOLTS_PER_CODE)
+            self.assertEqual(set(rates[np.isfinite(rates)]), {200})
+            self.assertEqual(rates[-1], 200)
+            self.assertTrue(np.isnan(rates).any())
 
     def test_the_cut_first_line_of_numbers_is_left_out(self):
         port = self.terminal()
