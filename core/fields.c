@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 #include "core/number.h"
 #include "core/suggest.h"
@@ -10,6 +11,9 @@ entrain_status fields_find(const entrain_stream_info *info, const char *wanted, 
                            entrain_error *error)
 {
     int found = entrain_field_index(info, wanted);
+    for (size_t i = info->field_count; found < 0 && i-- > 0;)
+        if (strcasecmp(info->fields[i].name, wanted) == 0)
+            found = (int)i;
     double number;
     if (found < 0 && number_read(wanted, &number) && number == floor(number) && number >= 1 &&
         number <= (double)info->field_count)

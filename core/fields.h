@@ -4,7 +4,7 @@
 
 #include "entrain/stream.h"
 
-/* Finds a field by its name, or else by its number from 1. Fails with the nearest name. */
+/* Finds a field by its name, in any letter case, or by its number from 1; else suggests one. */
 entrain_status fields_find(const entrain_stream_info *info, const char *wanted, size_t *index,
                            entrain_error *error);
 

@@ -12,7 +12,7 @@
 
 /* The room is simulated in steps at the desk's rate, and both devices listen to it. */
 enum { DESK_RATE_HZ = 44100, BELT_RATE_HZ = 8000, STEP_FRAMES = 128 };
-static const double room_noise_db = 24, egg_noise = 2e-4, breath_noise = 5e-4;
+static const double room_noise_db = 24, egg_noise = 5e-5, breath_noise = 5e-4;
 /* The worn microphone is near the mouth, overloads on loud notes, and has 12 bits. */
 static const double belt_gain = 8, belt_steps = 2048, mains_hz = 50;
 
@@ -144,12 +144,13 @@ static void wear_belt(void *context, const float *heard, size_t count)
 static void make_step(rig *self)
 {
     float voice[STEP_FRAMES], egg[STEP_FRAMES], room[2 * STEP_FRAMES];
-    double lungs = self->singer.lungs, room_noise = amplitude_of(room_noise_db);
+    double airflow = self->singer.airflow, room_noise = amplitude_of(room_noise_db);
     voice_gesture gesture = singer_step(&self->singer, (double)STEP_FRAMES / DESK_RATE_HZ);
     voice_synth_render(self->synth, &gesture, voice, egg, STEP_FRAMES);
     for (size_t n = 0; n < STEP_FRAMES; n++) {
         room[2 * n] = (float)(voice[n] + room_noise * voice_noise(&self->desk_random));
-        room[2 * n + 1] = (float)(lungs + (self->singer.lungs - lungs) * (double)n / STEP_FRAMES);
+        room[2 * n + 1] =
+            (float)(airflow + (self->singer.airflow - airflow) * (double)n / STEP_FRAMES);
         self->desk_frames[2 * n] = quantise(room[2 * n], 0x1p23);
         self->desk_frames[2 * n + 1] =
             quantise(egg[n] + egg_noise * voice_noise(&self->desk_random), 0x1p23);
@@ -198,7 +199,7 @@ const entrain_node_type rig_node = {
     .outputs =
         (const entrain_port[]){
             {"desk", ENTRAIN_SIGNAL, 0, "voice and egg at 44100 Hz; an RMS of 1 is 120 dB"},
-            {"belt", ENTRAIN_SIGNAL, 0, "mic and breath (lung volume, -1 to 1) at 8000 Hz"},
+            {"belt", ENTRAIN_SIGNAL, 0, "mic and breath (airflow, outward up) at 8000 Hz"},
             {0}},
     .options =
         (const entrain_option[]){

@@ -6,7 +6,7 @@
 /* A baritone's range with falsetto, in MIDI notes. The stride shares no factor with the count, so
  * the swells visit every note, and a short take already spans the range. */
 enum { LOWEST_NOTE = 45, NOTE_COUNT = 27, NOTE_STRIDE = 10, PHRASES_PER_ROUND = 7 };
-static const double break_midi = 60, onset_s = 0.05, full_lungs = 0.8;
+static const double break_midi = 60, onset_s = 0.02, airflow_lag_s = 0.02;
 static const double vibrato_hz = 5.5, vibrato_semitones = 0.4;
 
 typedef struct aim {
@@ -32,7 +32,7 @@ static void plan_phrase(singer *self)
                                                                 : PHRASE_SWELL;
     self->breath_s = 0.35 + 0.2 * random_uniform(&self->random);
     self->at_s = -self->breath_s;
-    self->emptied_lungs = self->lungs;
+
     if (self->kind == PHRASE_SWELL) {
         self->key = LOWEST_NOTE + (12 + self->swells++ * NOTE_STRIDE) % NOTE_COUNT;
         self->length_s = 2.5 + 0.5 * chance;
@@ -85,12 +85,12 @@ static void choose_register(singer *self, aim now, double step_s)
     self->head += ((self->in_head_voice ? 1 : 0) - self->head) * step_s / 0.02;
 }
 
+/* Loud singing and head voice spend more air. */
 static void breathe(singer *self, aim now, double step_s)
 {
-    if (self->at_s < 0)
-        self->lungs = mix(full_lungs, self->emptied_lungs, ease(-self->at_s / self->breath_s));
-    else
-        self->lungs -= step_s * (0.22 + 0.2 * now.effort);
+    double airflow = self->at_s < 0 ? 0.9 * sin(M_PI * self->at_s / self->breath_s)
+                                    : 0.08 + 0.3 * now.effort + 0.15 * self->head;
+    self->airflow += (airflow - self->airflow) * step_s / airflow_lag_s;
 }
 
 voice_gesture singer_step(singer *self, double step_s)
@@ -113,7 +113,7 @@ voice_gesture singer_step(singer *self, double step_s)
         .hiss = inhaling * db_to_amplitude(46 - SINGER_FULL_SCALE_DB),
         .contact = mix(0.47 - 0.45 * effort * (1 - effort) + 0.15 * effort,
                        0.45 - 0.17 * ease(2 * effort), head),
-        .firmness = mix(0.05 + 0.9 * ease(0.1 + effort), 0.05 + 0.5 * effort, head),
+        .firmness = mix(0.15 + 0.8 * ease(0.1 + effort), 0.2 + 0.35 * effort, head),
         .breathiness = mix(0.06, 0.008, sqrt(effort)),
         .roughness = mix(0.005, 0.0015, effort) + 0.02 * changing,
         .egg_amplitude = edge * mix(0.08 + 0.5 * ease(1.3 * effort), 0.06 + 0.2 * effort, head),

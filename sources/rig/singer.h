@@ -22,8 +22,8 @@ typedef struct singer {
     double key, effort; /* what the phrase is built on */
     double midi, wander, vibrato_phase;
     bool in_head_voice;
-    double head;                 /* 0: chest voice, 1: head voice, on the way between them */
-    double lungs, emptied_lungs; /* -1 to 1 */
+    double head;    /* 0: chest voice, 1: head voice, on the way between them */
+    double airflow; /* -1 to 1, positive outward */
 } singer;
 
 /* Moves on by a few milliseconds. */

@@ -10,6 +10,8 @@
 static const double hour_s = 3600, longest_table_s = 1e8;
 /* Seconds since 1970 between the years 2001 and 2100. */
 static const double earliest_epoch_s = 1e9, latest_epoch_s = 4.1e9;
+/* Spreadsheets count days since 1900: these are the years 2000 and 2100. */
+static const double earliest_serial_day = 36526, latest_serial_day = 73051, day_s = 86400;
 /* A signal's samples lie on whole periods from time 0; rows may be moved this far to get there. */
 static const double largest_shift_s = 1e-4;
 /* From this rate up a table may hold sound, which only a signal can carry. */
@@ -42,6 +44,12 @@ static entrain_status choose_unit(table_plan *self, entrain_node *node, const ta
             self->unit_s = pow(10, -power);
     if (self->unit_s > 0)
         return ENTRAIN_OK;
+    if (time->first >= earliest_serial_day && time->last < latest_serial_day &&
+        time->last - time->first < 2)
+        return entrain_fail(error, ENTRAIN_FAILED,
+                            "times such as %.5f in %s may be seconds, or a spreadsheet's days; say "
+                            "which with --set table.time_unit=s or =days",
+                            time->first, path);
     self->unit_s = 1;
     if (time->has_fraction || survey->rows < 2)
         return ENTRAIN_OK;
@@ -64,7 +72,8 @@ static entrain_status choose_zero(table_plan *self, entrain_node *node, const ro
 {
     const char *start = entrain_option_text(node, "start");
     double first_s = time->first * self->unit_s;
-    if (time->is_clock ? time->first_clock.has_date || first_s >= hour_s : is_epoch(first_s))
+    if (time->is_clock ? time->first_clock.has_date || first_s >= hour_s
+                       : is_epoch(first_s) || self->unit_s == day_s)
         self->zero = time->first;
     if (start && !row_times_place(time, start, &self->zero))
         return entrain_fail(error, ENTRAIN_USAGE,
@@ -209,6 +218,13 @@ entrain_status table_plan_make(table_plan *self, entrain_node *node, table_surve
                             entrain_option_text(node, "path"), reason);
     self->info.kind = reason || strcmp(kind, "records") == 0 ? ENTRAIN_RECORDS : ENTRAIN_SIGNAL;
     if (self->info.kind == ENTRAIN_SIGNAL) {
+        /* A logger's time since it was switched on would open the signal with hours of nothing. */
+        if (self->grid.origin_s > fmax(hour_s, 0.9 * self->info.duration_s) &&
+            !entrain_option_given(node, "start"))
+            return entrain_fail(error, ENTRAIN_FAILED,
+                                "the times in %s begin at %.0f s; count from there with --set "
+                                "table.start=first, or keep them with =0",
+                                entrain_option_text(node, "path"), self->grid.origin_s);
         self->first_frame = (uint64_t)llround(self->grid.origin_s * self->grid.rate_hz);
         self->info.fields++;
         self->info.field_count--;

@@ -18,7 +18,7 @@ double time_unit_s(const char *unit)
                  {"us", 1e-6},   {"\xC2\xB5s", 1e-6}, {"\xCE\xBCs", 1e-6},
                  {"usec", 1e-6}, {"micros", 1e-6},    {"microseconds", 1e-6},
                  {"ns", 1e-9},   {"nanos", 1e-9},     {"nanoseconds", 1e-9},
-                 {"min", 60},    {"minutes", 60}};
+                 {"min", 60},    {"minutes", 60},     {"days", 86400}};
     for (size_t i = 0; i < COUNT_OF(units); i++)
         if (strcasecmp(unit, units[i].name) == 0)
             return units[i].seconds;

@@ -28,6 +28,7 @@ class Tables(StreamTest):
             "Time (ms)": lambda t: f"{t * 1000:.0f}",
             "micros": lambda t: f"{t * 1e6:.0f}",
             "timestamp": lambda t: f"{1.7e12 + t * 1000:.0f}",
+            "Time [days]": lambda t: f"{45356.5 + t / 86400:.11f}",
             "TIME": lambda t: f"00:{t:05.2f}",
             "Uhrzeit": lambda t: clock(midnight + t + 1e-6),
             "when": lambda t: ("2023-12-31T" if t < 0.2 else "2024-01-01T") + clock(midnight + t + 1e-6),
@@ -95,6 +96,8 @@ class Tables(StreamTest):
     def test_doubts_and_faults_are_named(self):
         for text, words in [
                 ("x,y\n1,2\n", "table.rate"),
+                ("time,x\n45356.58553,1\n45356.58554,2\n", "spreadsheet's days"),
+                ("time_s,x\n" + "".join(f"{50000 + n},1\n" for n in range(9)), "start=first"),
                 ("time,x\n0,1\n5000,2\n", "time_unit"),
                 ("time,x\n12:30,1\n12:31,2\n", "hours and minutes"),
                 ("t,x\n0.1,1\n0.3,2\n0.2,3\n", "line 4: the time 0.2 is earlier"),
