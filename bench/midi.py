@@ -14,8 +14,18 @@ from measure import PROGRAM, ROOT, SHARED, report
 sys.path.insert(0, str(ROOT / "tests"))
 from support import read_table, shared_tool  # noqa: E402
 from support.jack import JackServer  # noqa: E402
-from support.sung import (RATE, egg, held, hertz, noise, read_midi, rest, save,  # noqa: E402
-                          sounding, vowel)
+from support.sung import (
+    RATE,
+    egg,
+    held,
+    hertz,
+    noise,
+    read_midi,
+    rest,
+    save,  # noqa: E402
+    sounding,
+    vowel,
+)
 from support.synth import NOTE_ON, Synth  # noqa: E402
 
 DATA = SHARED / "data"
@@ -25,8 +35,21 @@ JACK_PERIOD = 128
 
 
 def convert(sound: Path, folder: Path, *arguments: str) -> dict:
-    subprocess.run([PROGRAM, "midi", sound, "--out", folder / "out.mid", "--notes",
-                   folder / "notes.csv", "--force", *arguments], check=True, capture_output=True)
+    subprocess.run(
+        [
+            PROGRAM,
+            "midi",
+            sound,
+            "--out",
+            folder / "out.mid",
+            "--notes",
+            folder / "notes.csv",
+            "--force",
+            *arguments,
+        ],
+        check=True,
+        capture_output=True,
+    )
     return read_table(folder / "notes.csv")
 
 
@@ -48,7 +71,9 @@ def bench_egg(folder: Path) -> None:
     report("EGG note-on at 220 Hz (ms)", delays_ms[0], "< 11")
     time_s, played = sounding(read_midi(folder / "out.mid")).T
     for name, moments_s in (
-            ("at the note-on", notes["decided_s"] + 0.0005), ("50 ms later", onsets_s + 0.05)):
+        ("at the note-on", notes["decided_s"] + 0.0005),
+        ("50 ms later", onsets_s + 0.05),
+    ):
         cents = 100 * abs(played[time_s.searchsorted(moments_s) - 1] - pitches)
         report(f"note plus bend {name}, median (cents)", np.median(cents), "<= 5")
         report(f"note plus bend {name}, worst (cents)", cents.max())
@@ -58,18 +83,22 @@ def bench_egg(folder: Path) -> None:
 
 
 def aubio_notes(sound: Path, folder: Path) -> None:
-    lines = subprocess.run(["aubionotes", "-r", "44100", sound], check=True,
-                           capture_output=True, text=True).stdout
+    lines = subprocess.run(
+        ["aubionotes", "-r", "44100", sound], check=True, capture_output=True, text=True
+    ).stdout
     rows = [",".join(line.split()) for line in lines.splitlines() if len(line.split()) == 3]
     (folder / "notes.csv").write_text("\n".join(["midi,onset_s,offset_s", *rows]))
 
 
 def bench_notes(folder: Path) -> None:
     vocadito = DATA / "singing/vocadito_1.wav"
-    sets = {f"vocadito {label}": [
-        (vocadito, DATA / f"singing/vocadito_1_notes{label}.csv")] for label in ("A1", "A2")}
-    sets["sight-singing"] = [(x, x.with_suffix(".txt"))
-                             for x in sorted(DATA.glob("sight-singing/*.flac"))]
+    sets = {
+        f"vocadito {label}": [(vocadito, DATA / f"singing/vocadito_1_notes{label}.csv")]
+        for label in ("A1", "A2")
+    }
+    sets["sight-singing"] = [
+        (x, x.with_suffix(".txt")) for x in sorted(DATA.glob("sight-singing/*.flac"))
+    ]
     for name, takes in sets.items():
         for way, target in (("hindsight", ">= 0.70"), ("causal", ">= 0.55"), ("aubionotes", "")):
             scores, delays_s = [], []
@@ -80,12 +109,8 @@ def bench_notes(folder: Path) -> None:
                 else:
                     aubio_notes(sound, folder)
                 scores.append(
-                    shared_tool(
-                        "score.py",
-                        "notes",
-                        truth,
-                        folder /
-                        "notes.csv")["f_measure"])
+                    shared_tool("score.py", "notes", truth, folder / "notes.csv")["f_measure"]
+                )
             report(f"{name}, {way}: F-measure", np.mean(scores), target)
             if way == "causal":
                 report(f"{name}, {way}: median onset to note-on (ms)", 1000 * np.median(delays_s))
@@ -96,12 +121,15 @@ def bench_gate(folder: Path) -> None:
     singing = sorted([*DATA.glob("singing/*.wav"), *DATA.glob("sight-singing/*.flac")])
     for way, pace in PACES.items():
         for name, takes, target in (("speech", speech, ">= 0.90"), ("singing", singing, "")):
-            plain, gated = (sum(len(convert(take, folder, *pace, *gate)["key"]) for take in takes)
-                            for gate in ((), ("--gate",)))
+            plain, gated = (
+                sum(len(convert(take, folder, *pace, *gate)["key"]) for take in takes)
+                for gate in ((), ("--gate",))
+            )
             report(
                 f"share of {name}'s {plain} notes that the gate removes, {way}",
                 1 - gated / plain,
-                target)
+                target,
+            )
 
 
 def bench_live(folder: Path) -> None:
@@ -110,8 +138,9 @@ def bench_live(folder: Path) -> None:
         sound, onsets_s = staccato(voice, np.full(30, 57))
         with JackServer(period=JACK_PERIOD) as jack:
             synth, card = Synth(jack), jack.card(save(folder / "live.wav", sound))
-            run = jack.start([PROGRAM, "midi", "audio:card", "--signal",
-                             signal, "--port", "synth", "--quiet"])
+            run = jack.start(
+                [PROGRAM, "midi", "audio:card", "--signal", signal, "--port", "synth", "--quiet"]
+            )
             first_frame, _ = card.wait_until_started()
             card.wait_until_finished()
             run.terminate()

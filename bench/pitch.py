@@ -38,7 +38,7 @@ def calibration(folder: Path) -> None:
             if snr_db == 40:
                 cents = 1200 * np.log2(read_table(folder / "track.csv")["fo_hz"][20:-20] / fo_hz)
                 mean_cents.append(abs(cents).mean())
-                rms_cents.append(np.sqrt(np.mean(cents ** 2)))
+                rms_cents.append(np.sqrt(np.mean(cents**2)))
     report("worst error of the mean SNR, 10-60 dB, 80-800 Hz (dB)", max(snr_errors), "<= 3")
     report("mean absolute error at 40 dB, worst pitch (cents)", max(mean_cents), "<= 1")
     report("RMS error at 40 dB, worst pitch (cents)", max(rms_cents))
@@ -50,20 +50,9 @@ def accuracy(folder: Path) -> None:
     takes = {
         "vocadito": SINGER,
         "in noise at 6 dB": save(
-            folder /
-            "noisy.wav",
-            sound +
-            noise(
-                len(sound),
-                0) *
-            sound.std() /
-            2),
-        "cut below 300 Hz": save(
-            folder /
-            "phone.wav",
-            scipy.signal.sosfilt(
-                high_pass,
-                sound)),
+            folder / "noisy.wav", sound + noise(len(sound), 0) * sound.std() / 2
+        ),
+        "cut below 300 Hz": save(folder / "phone.wav", scipy.signal.sosfilt(high_pass, sound)),
     }
     for name, take in takes.items():
         for method in ("wavelet", "mpm"):
@@ -84,23 +73,11 @@ def speed(folder: Path) -> None:
     for method in ("mpm", "zero-crossing"):
         report(
             f"{method} (times real time)",
-            duration_s /
-            pitch(
-                SINGER,
-                folder,
-                "--method",
-                method,
-                repeats=3))
+            duration_s / pitch(SINGER, folder, "--method", method, repeats=3),
+        )
     full_s = pitch(
-        SINGER,
-        folder,
-        "--rate",
-        44100,
-        "--candidates",
-        folder /
-        "candidates.csv",
-        "--seconds",
-        5)
+        SINGER, folder, "--rate", 44100, "--candidates", folder / "candidates.csv", "--seconds", 5
+    )
     report("candidates at the audio rate, to CSV (times real time)", 5 / full_s)
 
 

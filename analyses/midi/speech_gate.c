@@ -3,6 +3,8 @@
 /* When causal, a row counts only once it is this old. It has then all but surely arrived, so no
  * note waits for the classifier, and a replay still plays what the live run did. */
 static const double GRACE_S = 0.03;
+/* With hindsight, a moment is judged by the row that follows it. */
+static const double ROW_S = 0.05;
 static const double SINGING = 0.5;
 
 entrain_status speech_gate_prepare(speech_gate *self, entrain_input *input, entrain_error *error)
@@ -23,7 +25,7 @@ entrain_status speech_gate_prepare(speech_gate *self, entrain_input *input, entr
 
 void speech_gate_start(speech_gate *self, bool causal)
 {
-    self->shift_s = causal ? -GRACE_S : 0;
+    self->shift_s = causal ? -GRACE_S : ROW_S;
 }
 
 bool speech_gate_catch_up(speech_gate *self, double time_s)

@@ -7,7 +7,8 @@ return {
     summary = "Turn a voice into MIDI, in a file or played live",
     usage = "FILE --out MID",
     example = "entrain midi song.wav --out song.mid --notes song_notes.csv",
-    details = "To play live from an EGG on input 2: entrain midi audio:Scarlett:2 --signal egg --port virtual\n"
+    details = "To play live from an EGG on input 2:\n"
+        .. "  entrain midi audio:Scarlett:2 --signal egg --port virtual\n"
         .. "For scales, tuning, bend and velocity, see `entrain nodes midi`.",
     operands = { min = 1, max = 1 },
     flags = {
@@ -41,7 +42,7 @@ return {
         local voice = one_channel(source)
         local midi = rig:midi {
             voice = voice,
-            gate = args.gate and rig:classify { voice = voice } or nil,
+            gate = args.gate and rig:classify { voice = voice, causal = args.causal or nil } or nil,
             signal = args.signal,
             mode = args.mode,
             causal = args.causal or nil,

@@ -1,6 +1,5 @@
 #include <stdlib.h>
 
-#include "core/devices/monotonic.h"
 #include "core/fail.h"
 #include "sinks/midi/midi_port.h"
 
@@ -11,8 +10,6 @@ enum { SETUP_MESSAGES = 8 };
 static const double STALLED_S = 1;
 /* A synthesiser may connect to a virtual port at any time, and has to be told the bend range. */
 static const double REMINDER_S = 2;
-/* Closing a port can drop what its system has not yet passed on. */
-static const double DRAIN_S = 0.1;
 
 typedef struct player {
     entrain_input *input;
@@ -69,9 +66,10 @@ static entrain_status pass_on(state *self, player *from, double now_s, entrain_e
         midi_message message;
         TRY(midi_read(from->input, &message, error));
         if (!midi_port_send(&self->port, &message))
-            return entrain_fail(error, ENTRAIN_FAILED,
-                                "the MIDI port %s has gone; check its cable and start again",
-                                self->port.name);
+            return entrain_fail(
+                error, ENTRAIN_FAILED,
+                "the MIDI port %s has gone; check its cable or server, and start again",
+                self->port.name);
         midi_held_follow(&from->held, &message);
         from->sent_s = now_s;
         if (message.time_s == 0 && (message.bytes[0] & MIDI_KIND_MASK) == MIDI_CONTROL &&
@@ -106,11 +104,8 @@ static entrain_status process(entrain_node *node, entrain_error *error)
 static void destroy(entrain_node *node)
 {
     state *self = entrain_node_state(node);
-    if (self->port.client) {
-        for (size_t i = 0; i < self->count; i++)
-            silence(self, &self->players[i]);
-        sleep_s(DRAIN_S);
-    }
+    for (size_t i = 0; self->port.courier && i < self->count; i++)
+        silence(self, &self->players[i]);
     midi_port_close(&self->port);
     free(self->players);
 }

@@ -8,8 +8,11 @@
 #include <stdio.h>
 
 #include "core/devices/hush.h"
+#include "core/devices/monotonic.h"
 
 static const char CLIENT_NAME[] = "entrain", PORT_NAME[] = "voice";
+/* Closing a port can drop what its system has not yet passed on. */
+static const double DRAIN_S = 0.1;
 
 typedef struct search {
     size_t matches;
@@ -36,6 +39,18 @@ static void look_in(midi_port *self, enum RtMidiApi system, const char *wanted, 
     rtmidi_out_free(client);
 }
 
+static bool deliver(void *client, const midi_message *message)
+{
+    return rtmidi_out_send_message(client, message->bytes, (int)midi_size(message)) == 0;
+}
+
+static void release(void *client)
+{
+    sleep_s(DRAIN_S);
+    rtmidi_close_port(client);
+    rtmidi_out_free(client);
+}
+
 /* A negative index makes a virtual port. */
 static bool open_in(midi_port *self, enum RtMidiApi system, long index)
 {
@@ -45,10 +60,10 @@ static bool open_in(midi_port *self, enum RtMidiApi system, long index)
     else if (client->ok)
         rtmidi_open_port(client, (unsigned)index, PORT_NAME);
     if (client->ok)
-        self->client = client;
-    else
+        self->courier = courier_create(client, deliver, release);
+    if (!self->courier)
         rtmidi_out_free(client);
-    return self->client;
+    return self->courier;
 }
 
 entrain_status midi_port_open(midi_port *self, const char *wanted, const char *system,
@@ -57,7 +72,7 @@ entrain_status midi_port_open(midi_port *self, const char *wanted, const char *s
     enum RtMidiApi systems[RTMIDI_API_NUM];
     search found = {0};
     int hushed = hush_begin(), count = rtmidi_get_compiled_api(systems, RTMIDI_API_NUM);
-    for (int i = 0; i < count && !self->client; i++) {
+    for (int i = 0; i < count && !self->courier; i++) {
         if (system && strcmp(system, rtmidi_api_name(systems[i])) != 0)
             continue;
         if (wanted)
@@ -70,7 +85,7 @@ entrain_status midi_port_open(midi_port *self, const char *wanted, const char *s
         open_in(self, found.system, found.index);
     hush_end(hushed);
 
-    if (self->client)
+    if (self->courier)
         return ENTRAIN_OK;
     if (!wanted)
         return entrain_fail(error, ENTRAIN_FAILED,
@@ -88,20 +103,6 @@ entrain_status midi_port_open(midi_port *self, const char *wanted, const char *s
                         self->name);
 }
 
-bool midi_port_send(midi_port *self, const midi_message *message)
-{
-    return rtmidi_out_send_message(self->client, message->bytes, (int)midi_size(message)) == 0;
-}
-
-void midi_port_close(midi_port *self)
-{
-    if (!self->client)
-        return;
-    rtmidi_close_port(self->client);
-    rtmidi_out_free(self->client);
-    self->client = NULL;
-}
-
 #else
 
 entrain_status midi_port_open(midi_port *self, const char *wanted, const char *system,
@@ -111,15 +112,15 @@ entrain_status midi_port_open(midi_port *self, const char *wanted, const char *s
     return fail_not_built(error, "RTMIDI");
 }
 
+#endif
+
 bool midi_port_send(midi_port *self, const midi_message *message)
 {
-    (void)self, (void)message;
-    return false;
+    return courier_send(self->courier, message);
 }
 
 void midi_port_close(midi_port *self)
 {
-    (void)self;
+    courier_destroy(self->courier);
+    self->courier = NULL;
 }
-
-#endif

@@ -3,12 +3,12 @@
 #ifndef SINKS_MIDI_MIDI_PORT_H
 #define SINKS_MIDI_MIDI_PORT_H
 
-#include "core/formats/midi.h"
+#include "sinks/midi/courier.h"
 
 enum { MIDI_PORT_NAME_SIZE = 256 };
 
 typedef struct midi_port {
-    struct RtMidiWrapper *client;
+    courier *courier; /* NULL unless it is open */
     char name[MIDI_PORT_NAME_SIZE];
 } midi_port;
 
@@ -16,6 +16,7 @@ typedef struct midi_port {
  * for other programs to connect to. `system` is RtMidi's name for one, or NULL for any. */
 entrain_status midi_port_open(midi_port *self, const char *wanted, const char *system,
                               entrain_error *error);
+/* False if the port has gone. */
 bool midi_port_send(midi_port *self, const midi_message *message);
 /* Waits for what is on its way. Does nothing if it is not open. */
 void midi_port_close(midi_port *self);

@@ -1,8 +1,19 @@
 import numpy as np
 
 from support import SHARED, ProgramTest, needs_shared, plain_build_only, read_table, shared_tool
-from support.sung import (RATE, egg, held, hertz, noise, read_midi, rest, save, seconds, sounding,
-                          vowel)
+from support.sung import (
+    RATE,
+    egg,
+    held,
+    hertz,
+    noise,
+    read_midi,
+    rest,
+    save,
+    seconds,
+    sounding,
+    vowel,
+)
 
 EGG = ("--signal", "egg")
 PACES = ((), ("--causal",))
@@ -14,13 +25,16 @@ class MidiTest(ProgramTest):
         """Returns the notes, having checked them against `self.messages`, from the MIDI file."""
         path = save(self.folder / "in.wav", sound, rate) if isinstance(sound, np.ndarray) else sound
         sets = [word for pair in options.items() for word in ("--set", "midi.%s=%s" % pair)]
-        self.entrain("midi", path, "--out", "out.mid", "--notes", "notes.csv", "--force",
-                     *arguments, *sets)
-        self.messages, notes = read_midi(
-            self.folder / "out.mid"), read_table(self.folder / "notes.csv")
+        self.entrain(
+            "midi", path, "--out", "out.mid", "--notes", "notes.csv", "--force", *arguments, *sets
+        )
+        self.messages, notes = read_midi(self.folder / "out.mid"), read_table(
+            self.folder / "notes.csv"
+        )
         switches = [(kind, key) for _, kind, _, key, *_ in self.messages if kind.startswith("Note")]
-        self.assertEqual(switches, [(kind, key) for key in notes["key"]
-                         for kind in ("Note_on", "Note_off")])
+        self.assertEqual(
+            switches, [(kind, key) for key in notes["key"] for kind in ("Note_on", "Note_off")]
+        )
         self.assertTrue((notes["onset_s"] < notes["offset_s"]).all())
         self.assertTrue((notes["offset_s"][:-1] <= notes["onset_s"][1:]).all())
         return notes
@@ -34,19 +48,21 @@ class Egg(MidiTest):
         pitches = 69 + 12 * np.log2(np.geomspace(80, 1000, 15) / 440)
         onsets_s = 0.2 + 0.5 * np.arange(len(pitches))
         for polarity, mode, rate in ((1, "notes", RATE), (-1, "glide", RATE), (1, "notes", 16000)):
-            sound = polarity * \
-                egg(*(np.r_[rest(0.2, rate), held(pitch, 0.3, rate=rate)] for pitch in pitches), rate=rate)
+            tones = [np.r_[rest(0.2, rate), held(pitch, 0.3, rate=rate)] for pitch in pitches]
+            sound = polarity * egg(*tones, rate=rate)
             larynx = 0.1 * np.sin(2 * np.pi * 2 * np.arange(len(sound)) / rate)
-            notes = self.convert(sound + larynx + noise(len(sound), -66), *
-                                 EGG, "--causal", "--mode", mode, rate=rate)
+            notes = self.convert(
+                sound + larynx + noise(len(sound), -66), *EGG, "--causal", "--mode", mode, rate=rate
+            )
             self.assertLess((notes["decided_s"] - onsets_s - 2 / hertz(pitches)).max(), 0.0015)
-            np.testing.assert_allclose([m[0] for m in self.of_kind(
-                "Note_on")], notes["decided_s"], atol=0.0003)
+            np.testing.assert_allclose(
+                [m[0] for m in self.of_kind("Note_on")], notes["decided_s"], atol=0.0003
+            )
             np.testing.assert_allclose(notes["midi"], pitches, atol=0.02)
             played = sounding(self.messages)
             for onset_s, pitch in zip(onsets_s, pitches):
                 settled = played[:, 0].searchsorted(onset_s + np.array([0.04, 0.29]))
-                np.testing.assert_allclose(played[settled[0] - 1:settled[1], 1], pitch, atol=0.05)
+                np.testing.assert_allclose(played[settled[0] - 1 : settled[1], 1], pitch, atol=0.05)
 
     def test_the_first_key_is_right_for_a_voice_that_swells(self):
         keys = np.arange(40, 84, 4)
@@ -68,8 +84,9 @@ class Egg(MidiTest):
     def test_the_gate_follows_the_noise(self):
         sound = egg(rest(1), held(60, 0.3), rest(0.3))
         for level_db, noise_db in ((0, -35), (-35, -75)):
-            notes = self.convert(sound * 10 ** (level_db / 20) +
-                                 noise(len(sound), noise_db), *EGG, "--causal")
+            notes = self.convert(
+                sound * 10 ** (level_db / 20) + noise(len(sound), noise_db), *EGG, "--causal"
+            )
             self.assertEqual(list(notes["key"]), [60])
             self.assertAlmostEqual(notes["offset_s"][0], 1.3, delta=0.02)
         self.assertEqual(len(self.convert(sound, *EGG, threshold_dbfs=-5)["key"]), 0)
@@ -94,11 +111,14 @@ class Notes(MidiTest):
                         notes = self.convert(voice(contour), *signal, *pace)
                         self.assertEqual(list(notes["key"]), keys)
                         np.testing.assert_allclose(
-                            notes["onset_s"], 0.2 + np.arange(6) / 2, atol=0.05)
+                            notes["onset_s"], 0.2 + np.arange(6) / 2, atol=0.05
+                        )
 
     def test_wide_vibrato_is_ridden_out(self):
-        tones = [np.r_[rest(0.2), held(key, 1.5, extent, speed_hz)] for key, extent, speed_hz in
-                 ((50, 1, 4.5), (62, -1, 5.5), (72, 1.2, 7), (66, 0.6, 4))]
+        tones = [
+            np.r_[rest(0.2), held(key, 1.5, extent, speed_hz)]
+            for key, extent, speed_hz in ((50, 1, 4.5), (62, -1, 5.5), (72, 1.2, 7), (66, 0.6, 4))
+        ]
         for voice, signal in VOICES:
             for pace in PACES:
                 with self.subTest(signal=signal, pace=pace):
@@ -116,10 +136,8 @@ class Notes(MidiTest):
 
     def test_a_note_outlasts_the_hindsight(self):
         sound = egg(
-            rest(
-                0.2, 8000), held(
-                57, 65, 0.5, rate=8000), held(
-                60, 1, rate=8000), rate=8000)
+            rest(0.2, 8000), held(57, 65, 0.5, rate=8000), held(60, 1, rate=8000), rate=8000
+        )
         notes = self.convert(sound, *EGG, rate=8000)
         np.testing.assert_allclose(notes["midi"], [57, 60], atol=0.1)
 
@@ -127,21 +145,28 @@ class Notes(MidiTest):
         contour = np.r_[rest(0.2), held(48, 0.2), 48 + 10 * seconds(2), held(68, 0.2), rest(0.1)]
         for voice, signal in VOICES:
             for bend_range, count in ((12, 2), (24, 1)):
-                notes = self.convert(voice(contour), *
-                                     signal, "--mode", "glide", bend_range=bend_range)
+                notes = self.convert(
+                    voice(contour), *signal, "--mode", "glide", bend_range=bend_range
+                )
                 self.assertEqual(len(notes["key"]), count)
                 time_s, pitch = sounding(self.messages).T
                 inner = (time_s > 0.25) & (time_s < 2.55)
-                np.testing.assert_allclose(pitch[inner], contour[(
-                    time_s[inner] * RATE).astype(int)], atol=0.12)
+                np.testing.assert_allclose(
+                    pitch[inner], contour[(time_s[inner] * RATE).astype(int)], atol=0.12
+                )
 
     def test_silence_noise_and_hum_play_nothing(self):
         time = seconds(1.5)
         sounds = [0 * time, noise(len(time), -20)]
         for mains_hz in (50, 60):
             for weights in ([0.3], [0.1, 0.05, 0.04], [0.01, 0.03, 0.006, 0.015], [0.003] * 12):
-                sounds.append(noise(len(time), -80) + sum(weight * np.sin(2 * np.pi *
-                              mains_hz * k * time + k) for k, weight in enumerate(weights, 1)))
+                sounds.append(
+                    noise(len(time), -80)
+                    + sum(
+                        weight * np.sin(2 * np.pi * mains_hz * k * time + k)
+                        for k, weight in enumerate(weights, 1)
+                    )
+                )
         for index, sound in enumerate(sounds):
             for arguments in (EGG + ("--causal",), ("--causal",), ()):
                 with self.subTest(index=index, arguments=arguments):
@@ -151,16 +176,8 @@ class Notes(MidiTest):
         for voice, signal in VOICES:
             sound = voice(rest(0.5), held(57, 0.5), rest(1))
             notes = self.convert(
-                sound +
-                0.008 *
-                np.sin(
-                    2 *
-                    np.pi *
-                    100 *
-                    seconds(2)),
-                *
-                signal,
-                "--causal")
+                sound + 0.008 * np.sin(2 * np.pi * 100 * seconds(2)), *signal, "--causal"
+            )
             self.assertEqual(list(notes["key"]), [57])
             self.assertAlmostEqual(notes["offset_s"][0], 1, delta=0.05)
 
@@ -171,16 +188,11 @@ class Notes(MidiTest):
             for pace in PACES:
                 whole, messages = self.convert(sound, *signal, *pace), self.messages
                 np.testing.assert_equal(
-                    self.convert(
-                        sound,
-                        *signal,
-                        *pace,
-                        "--set",
-                        "graph.block=29"),
-                    whole)
+                    self.convert(sound, *signal, *pace, "--set", "graph.block=29"), whole
+                )
                 self.assertEqual(self.messages, messages)
             for count, decided_s in enumerate(whole["decided_s"], 1):
-                cut = self.convert(sound[:round(decided_s * RATE)], *signal, "--causal")
+                cut = self.convert(sound[: round(decided_s * RATE)], *signal, "--causal")
                 np.testing.assert_equal(cut["decided_s"], whole["decided_s"][:count])
 
     @needs_shared
@@ -194,13 +206,11 @@ class Notes(MidiTest):
         amateurs = sorted((SHARED / "data/sight-singing").glob("*.flac"))
         for pace, least in zip(PACES, (0.70, 0.55)):
             self.assertGreater(
-                score(
-                    vocadito,
-                    vocadito.with_name("vocadito_1_notesA1.csv"),
-                    pace),
-                least)
-            self.assertGreater(np.mean([score(x, x.with_suffix(".txt"), pace)
-                               for x in amateurs]), least)
+                score(vocadito, vocadito.with_name("vocadito_1_notesA1.csv"), pace), least
+            )
+            self.assertGreater(
+                np.mean([score(x, x.with_suffix(".txt"), pace) for x in amateurs]), least
+            )
 
 
 class Playing(MidiTest):
@@ -208,8 +218,15 @@ class Playing(MidiTest):
 
     def test_the_range_is_announced_and_the_bend_goes_ahead_of_its_note(self):
         self.convert(self.TUNE, *EGG, channel=3, program=54, bend_range=2)
-        self.assertEqual([message[1:] for message in self.messages[:4]], [
-                         ("Program", 2, 53), ("Control", 2, 101, 0), ("Control", 2, 100, 0), ("Control", 2, 6, 2)])
+        self.assertEqual(
+            [message[1:] for message in self.messages[:4]],
+            [
+                ("Program", 2, 53),
+                ("Control", 2, 101, 0),
+                ("Control", 2, 100, 0),
+                ("Control", 2, 6, 2),
+            ],
+        )
         played = sounding(self.messages)
         firsts = [played[played[:, 0] == message[0], 1][0] for message in self.of_kind("Note_on")]
         np.testing.assert_allclose(firsts, [60.3, 61.2, 65.8], atol=0.15)
@@ -217,9 +234,11 @@ class Playing(MidiTest):
 
     def test_scale_tuning_and_transposition(self):
         for pace in PACES:
-            for options, keys in (({"scale": "major"}, [60, 62, 65]),
-                                  ({"scale": "pentatonic", "tonic": "Gb"}, [61, 61, 66]),
-                                  ({"tuning_hz": 415.3, "transpose": -12, "bend": "false"}, [49, 50, 55])):
+            for options, keys in (
+                ({"scale": "major"}, [60, 62, 65]),
+                ({"scale": "pentatonic", "tonic": "Gb"}, [61, 61, 66]),
+                ({"tuning_hz": 415.3, "transpose": -12, "bend": "false"}, [49, 50, 55]),
+            ):
                 notes = self.convert(self.TUNE, *EGG, *pace, **options)
                 self.assertEqual(list(notes["key"]), keys)
                 self.assertEqual(self.of_kind("Pitch_bend"), [])
@@ -240,53 +259,65 @@ class Playing(MidiTest):
 
     def test_a_sensor_moves_a_controller_among_the_notes(self):
         save(self.folder / "in.wav", np.c_[self.TUNE, np.linspace(0.8, 0.1, len(self.TUNE))])
-        self.script("""local desk = rig:file { path = "in.wav" }
-            local breath = rig:midi_control { sensor = desk[2], controller = 2, low = 0.8, high = 0.2 }
-            rig:midi_file { messages = { rig:midi { voice = desk[1], signal = "egg" }, breath }, path = "out.mid" }
-            rig:run()""")
+        self.script(
+            """local desk = rig:file { path = "in.wav" }
+            local notes = rig:midi { voice = desk[1], signal = "egg" }
+            local belt = rig:midi_control { sensor = desk[2], controller = 2,
+                                            low = 0.8, high = 0.2 }
+            rig:midi_file { messages = { notes, belt }, path = "out.mid" }
+            rig:run()"""
+        )
         self.messages = read_midi(self.folder / "out.mid")
         time_s, value = np.array([(m[0], m[4]) for m in self.of_kind("Control") if m[3] == 2]).T
-        np.testing.assert_allclose(value, np.minimum(
-            127 * (time_s - 0.005) * 0.7 / 0.6 / 1.2, 127), atol=0.6)
+        np.testing.assert_allclose(
+            value, np.minimum(127 * (time_s - 0.005) * 0.7 / 0.6 / 1.2, 127), atol=0.6
+        )
         self.assertEqual(value[-1], 127)
-        np.testing.assert_allclose([m[0] for m in self.of_kind("Note_on")], [
-                                   0.15, 0.55, 0.95], atol=0.01)
+        np.testing.assert_allclose(
+            [m[0] for m in self.of_kind("Note_on")], [0.15, 0.55, 0.95], atol=0.01
+        )
 
     def test_the_gate_shuts_out_speech_and_stays_open_through_a_breath(self):
-        save(self.folder / "in.wav",
-             egg(*(np.r_[rest(0.5), held(key, 0.5)] for key in (50, 52, 54, 56))))
-        rows = [(tenth / 10, int(tenth % 10 > 5), float(15 < tenth < 30 and tenth % 10 > 5))
-                for tenth in range(41)]
-        (self.folder / "gate.csv").write_text("time_s,voiced,singing\n" +
-                                              "".join("%g,%d,%g\n" % row for row in rows))
+        save(
+            self.folder / "in.wav",
+            egg(*(np.r_[rest(0.5), held(key, 0.5)] for key in (50, 52, 54, 56))),
+        )
+        rows = [
+            (tenth / 10, int(tenth % 10 > 5), float(15 < tenth < 30 and tenth % 10 > 5))
+            for tenth in range(41)
+        ]
+        (self.folder / "gate.csv").write_text(
+            "time_s,voiced,singing\n" + "".join("%g,%d,%g\n" % row for row in rows)
+        )
         for causal, keys, delays_s in (
-            ("false", [
-                52, 54], [
-                0, 0]), ("true", [
-                52, 54, 56], [
-                    0.13, 0.01, 0.01])):
-            self.script("""local desk = rig:file { name = "desk", path = "in.wav" }
+            ("false", [52, 54], [0, 0]),
+            ("true", [52, 54, 56], [0.13, 0.01, 0.01]),
+        ):
+            self.script(
+                """local desk = rig:file { name = "desk", path = "in.wav" }
                 local gate = rig:table { path = "gate.csv", clock = "desk", kind = "records" }
                 local midi = rig:midi { voice = desk, gate = gate, signal = "egg", causal = %s }
-                rig:midi_file { messages = midi, path = "out.mid" }; rig:run()""" % causal, "--force")
+                rig:midi_file { messages = midi, path = "out.mid" }
+                rig:run()"""
+                % causal,
+                "--force",
+            )
             self.messages = read_midi(self.folder / "out.mid")
             self.assertEqual([m[3] for m in self.of_kind("Note_on")], keys)
             np.testing.assert_allclose(
-                [m[0] % 1 - 0.5 for m in self.of_kind("Note_on")], delays_s, atol=0.01)
+                [m[0] % 1 - 0.5 for m in self.of_kind("Note_on")], delays_s, atol=0.01
+            )
 
     def test_wrong_usage_names_the_fix(self):
         save(self.folder / "in.wav", self.TUNE)
         self.assertIn("--out", self.entrain("midi", "in.wav", status=2).stderr)
         done = self.entrain(
-            "midi",
-            "in.wav",
-            "--out",
-            "a.mid",
-            "--set",
-            "midi.loud_dbfs=-90",
-            status=2)
+            "midi", "in.wav", "--out", "a.mid", "--set", "midi.loud_dbfs=-90", status=2
+        )
         self.assertIn("higher than soft_dbfs", done.stderr)
         start = 'local midi = rig:midi { voice = rig:file { path = "in.wav" } }; '
-        for line, words in (('rig:midi_file { messages = midi.notes, path = "a.mid" }',
-                            "no MIDI messages"), ('rig:midi_out { messages = midi }', "--realtime")):
+        for line, words in (
+            ('rig:midi_file { messages = midi.notes, path = "a.mid" }', "no MIDI messages"),
+            ("rig:midi_out { messages = midi }", "--realtime"),
+        ):
             self.assertIn(words, self.script(start + line + "; rig:run()", status=2).stderr)

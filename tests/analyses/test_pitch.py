@@ -1,7 +1,7 @@
 import numpy as np
 
 from support import SHARED, ProgramTest, needs_shared, plain_build_only, read_table, shared_tool
-from support.sung import (RATE, egg, held, hertz, noise, pulse_train, rest, save, seconds, vowel)
+from support.sung import RATE, egg, held, hertz, noise, pulse_train, rest, save, seconds, vowel
 
 METHODS = ("wavelet", "mpm", "zero-crossing")
 
@@ -46,13 +46,20 @@ class Wavelet(PitchTest):
             self.assertAlmostEqual(between(best, 0.1, 0.9)["snr_db"].mean(), 35, delta=2)
 
     def test_side_lobes_limit_the_snr_but_every_envelope_finds_the_pitch(self):
-        limits_db = {"six-term": (57, 63), "kaiser": (57, 63), "dpss": (57, 63),
-                     "nuttall": (50, 63), "blackman": (25, 45), "hann": (15, 35),
-                     "hamming": (-5, 20)}
+        limits_db = {
+            "six-term": (57, 63),
+            "kaiser": (57, 63),
+            "dpss": (57, 63),
+            "nuttall": (50, 63),
+            "blackman": (25, 45),
+            "hann": (15, 35),
+            "hamming": (-5, 20),
+        }
         for name, (low, high) in limits_db.items():
             with self.subTest(name):
-                best = self.best_candidates(pulse_train(220, 60, 0.6),
-                                            "--set", f"pitch.envelope={name}")
+                best = self.best_candidates(
+                    pulse_train(220, 60, 0.6), "--set", f"pitch.envelope={name}"
+                )
                 self.assertTrue(low < between(best, 0.1, 0.5)["snr_db"].mean() < high)
                 track = between(read_table(self.folder / "out.csv"), 0.1, 0.5)
                 self.assertLess(abs(cents(track["fo_hz"], 220)).max(), 3)
@@ -64,22 +71,26 @@ class Wavelet(PitchTest):
         found = between(read_table(self.folder / "all.csv"), 0.2, 0.4)
         np.testing.assert_allclose(found["fo_hz"][found["rank"] == 1], 110, atol=0.1)
         np.testing.assert_allclose(found["fo_hz"][found["rank"] == 2], 700, atol=2)
-        np.testing.assert_allclose(found["periodicity"],
-                                   1 / (1 + np.exp((15 - found["snr_db"]) / 6)), atol=1e-6)
+        np.testing.assert_allclose(
+            found["periodicity"], 1 / (1 + np.exp((15 - found["snr_db"]) / 6)), atol=1e-6
+        )
 
     def test_maps_hold_a_tone_and_a_click(self):
         sound = np.r_[0.1 * np.sin(2 * np.pi * 220 * seconds(0.5)), np.zeros(RATE // 2)]
         sound[round(0.8 * RATE)] = 0.5
         save(self.folder / "in.wav", sound)
-        self.script("""local pitch = rig:pitch { signal = rig:file { path = "in.wav" },
+        self.script(
+            """local pitch = rig:pitch { signal = rig:file { path = "in.wav" },
                                                  maps = true, rate = 500 }
-                       rig:csv { stream = pitch.maps, path = "maps.csv" }; rig:run()""")
+                       rig:csv { stream = pitch.maps, path = "maps.csv" }; rig:run()"""
+        )
         maps = read_table(self.folder / "maps.csv")
         tone, click = between(maps, 0.2, 0.3), between(maps, 0.797, 0.803)
         np.testing.assert_allclose(tone["level_25"], -20, atol=0.01)
         np.testing.assert_allclose(tone["frequency_22"], 220, atol=0.01)
-        np.testing.assert_allclose(np.sin(2 * np.pi * 220 * tone["time_s"]),
-                                   np.cos(tone["phase_25"]), atol=0.001)
+        np.testing.assert_allclose(
+            np.sin(2 * np.pi * 220 * tone["time_s"]), np.cos(tone["phase_25"]), atol=0.001
+        )
         np.testing.assert_allclose(click["delay_15"], 0.8 - click["time_s"], atol=1e-5)
 
     def test_candidates_come_at_the_audio_rate(self):
@@ -90,8 +101,10 @@ class Wavelet(PitchTest):
         self.assertEqual(len(read_table(self.folder / "out.csv")["time_s"]), len(contour))
 
     def test_the_extremes_of_the_options_agree(self):
-        for options in (("stretch=0.5", "smoothing_s=0.01", "per_octave=48", "lookahead_s=0"),
-                        ("stretch=3", "lowest_hz=20", "highest_hz=5000", "per_octave=6")):
+        for options in (
+            ("stretch=0.5", "smoothing_s=0.01", "per_octave=48", "lookahead_s=0"),
+            ("stretch=3", "lowest_hz=20", "highest_hz=5000", "per_octave=6"),
+        ):
             sets = [word for option in options for word in ("--set", "pitch." + option)]
             track = between(self.track(vowel(held(60, 1), name="u"), *sets), 0.3, 0.7)
             self.assertLess(abs(cents(track["fo_hz"], hertz(60))).max(), 10)
@@ -116,9 +129,17 @@ class Track(PitchTest):
     def test_no_vowel_misleads_it_by_an_octave(self):
         keys = np.arange(36, 86, 3)
         for name, lowest_harmonic in (("a", 1), ("i", 1), ("u", 1), ("a", 2)):
-            sound = np.concatenate([
-                vowel(held(key, 0.3, vibrato=0.2), rest(0.1), name=name,
-                      lowest_harmonic=lowest_harmonic if key < 65 else 1) for key in keys])
+            sound = np.concatenate(
+                [
+                    vowel(
+                        held(key, 0.3, vibrato=0.2),
+                        rest(0.1),
+                        name=name,
+                        lowest_harmonic=lowest_harmonic if key < 65 else 1,
+                    )
+                    for key in keys
+                ]
+            )
             track = self.track(sound + noise(len(sound), -50))
             for index, key in enumerate(keys):
                 with self.subTest(name=name, key=key, lowest_harmonic=lowest_harmonic):
@@ -132,8 +153,12 @@ class Track(PitchTest):
 
     def test_silence_noise_hum_and_a_whistle_have_no_pitch(self):
         time = seconds(1)
-        sounds = (0 * time, noise(RATE, -20), 0.02 * np.sin(2 * np.pi * 60 * time),
-                  0.1 * np.sin(2 * np.pi * 2000 * time) + noise(RATE, -70))
+        sounds = (
+            0 * time,
+            noise(RATE, -20),
+            0.02 * np.sin(2 * np.pi * 60 * time),
+            0.1 * np.sin(2 * np.pi * 2000 * time) + noise(RATE, -70),
+        )
         for index, sound in enumerate(sounds):
             for method in METHODS[:1] if index == 3 else METHODS:
                 with self.subTest(index=index, method=method):
@@ -146,19 +171,14 @@ class Track(PitchTest):
         for method in METHODS:
             usual = self.track(sound, "--method", method)
             np.testing.assert_equal(
-                self.track(
-                    sound,
-                    "--method",
-                    method,
-                    "--set",
-                    "graph.block=37"),
-                usual)
+                self.track(sound, "--method", method, "--set", "graph.block=37"), usual
+            )
             slow = self.track(sound, "--method", method, "--rate", 20)
             np.testing.assert_equal(slow["fo_hz"], usual["fo_hz"][::10])
 
     def test_lost_samples_are_unvoiced(self):
         sound = vowel(held(60, 1))
-        sound[RATE * 4 // 10:RATE * 6 // 10] = np.nan
+        sound[RATE * 4 // 10 : RATE * 6 // 10] = np.nan
         track = self.track(sound)
         self.assertFalse(between(track, 0.45, 0.55)["fo_hz"].any())
         self.assertLess(abs(cents(between(track, 0.7, 0.9)["fo_hz"], hertz(60))).max(), 1)
@@ -169,8 +189,9 @@ class Track(PitchTest):
     @needs_shared
     def test_vocadito(self):
         self.entrain("pitch", SHARED / "data/singing/vocadito_1.wav", "--out", "out.csv")
-        scores = shared_tool("score.py", "pitch", SHARED / "data/singing/vocadito_1_f0.csv",
-                             self.folder / "out.csv")
+        scores = shared_tool(
+            "score.py", "pitch", SHARED / "data/singing/vocadito_1_f0.csv", self.folder / "out.csv"
+        )
         self.assertGreaterEqual(scores["raw_pitch"], 0.98)
         self.assertGreaterEqual(scores["overall"], 0.95)
 
@@ -178,7 +199,11 @@ class Track(PitchTest):
     def test_memory_is_flat(self):
         peaks = []
         for repeats in (20, 300):
-            save(self.folder / "in.wav", np.tile(egg(held(57, 1, rate=8000), rate=8000), repeats), 8000)
+            save(
+                self.folder / "in.wav",
+                np.tile(egg(held(57, 1, rate=8000), rate=8000), repeats),
+                8000,
+            )
             peaks.append(self.peak_memory_kb("pitch", "in.wav", "--out", "out.csv", "--force"))
         self.assertLess(peaks[1] - peaks[0], 1500)
 
@@ -202,11 +227,13 @@ class Command(PitchTest):
 
     def test_wrong_usage_names_the_fix(self):
         save(self.folder / "in.wav", np.zeros(800), 8000)
-        for arguments, words in ((("--rate", 9000), "at most 8000"),
-                                 (("--set", "pitch.highest_hz=3000"), "at most 2000"),
-                                 (("--set", "pitch.lowest_hz=1100"), "too narrow"),
-                                 (("--method", "mpm", "--candidates", "c.csv"), "only the wavelet"),
-                                 (("--method", "mpm", "--set", "pitch.stretch=2"), "wavelet method")):
+        for arguments, words in (
+            (("--rate", 9000), "at most 8000"),
+            (("--set", "pitch.highest_hz=3000"), "at most 2000"),
+            (("--set", "pitch.lowest_hz=1100"), "too narrow"),
+            (("--method", "mpm", "--candidates", "c.csv"), "only the wavelet"),
+            (("--method", "mpm", "--set", "pitch.stretch=2"), "wavelet method"),
+        ):
             done = self.entrain("pitch", "in.wav", "--out", "out.csv", *arguments, status=2)
             self.assertIn(words, done.stderr)
             self.assertFalse((self.folder / "out.csv").exists())
