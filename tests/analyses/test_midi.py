@@ -114,6 +114,7 @@ class Notes(MidiTest):
                             notes["onset_s"], 0.2 + np.arange(6) / 2, atol=0.05
                         )
 
+    @plain_build_only
     def test_wide_vibrato_is_ridden_out(self):
         tones = [
             np.r_[rest(0.2), held(key, 1.5, extent, speed_hz)]
@@ -155,6 +156,7 @@ class Notes(MidiTest):
                     pitch[inner], contour[(time_s[inner] * RATE).astype(int)], atol=0.12
                 )
 
+    @plain_build_only
     def test_silence_noise_and_hum_play_nothing(self):
         time = seconds(1.5)
         sounds = [0 * time, noise(len(time), -20)]

@@ -28,6 +28,7 @@ class PitchTest(ProgramTest):
 
 
 class Wavelet(PitchTest):
+    @plain_build_only
     def test_snr_is_true_and_fo_within_a_cent_at_40_db(self):
         levels = (10, 20, 30, 40, 50, 60)
         for fo_hz in (80, 98.6, 311, 800):
@@ -126,6 +127,7 @@ class Track(PitchTest):
                 for start_s, end_s in ((0, 0.26), (1.14, 1.36), (1.84, 2)):
                     self.assertFalse(between(track, start_s, end_s)["fo_hz"].any())
 
+    @plain_build_only
     def test_no_vowel_misleads_it_by_an_octave(self):
         keys = np.arange(36, 86, 3)
         for name, lowest_harmonic in (("a", 1), ("i", 1), ("u", 1), ("a", 2)):
