@@ -6,9 +6,9 @@
 
 #include "core/ring.h"
 
-static const double hold_s = 0.25;         /* and at least HOLD_BLOCKS */
-static const double late_share = 0.75;     /* of a block: drivers lose whole ones, or more */
-static const double least_loss_s = 0.0005; /* below this it is the callback's own jitter */
+static const double hold_s = 0.25;     /* and at least HOLD_BLOCKS */
+static const double late_share = 0.75; /* of a block: drivers lose whole ones, or more */
+
 static const double unreported_loss_s = 1; /* as when a sound server drops it without a word */
 static const double slowest_drift = 3e-4;  /* of a sound card against the computer */
 enum { HOLD_BLOCKS = 4, SMALLEST_BLOCK = 16 };
@@ -40,7 +40,7 @@ struct capture {
     uint64_t gap_ready, frames_ready, overflows;
     struct held {
         uint64_t frames, blocks;
-        double since_s, least_late_s;
+        double since_s, least_late_s, block_s;
         bool overflowed;
     } held;
 };
@@ -100,7 +100,7 @@ static void add_gap(capture *self, uint64_t frames)
 static void release(capture *self)
 {
     double late_s = self->held.least_late_s;
-    if (late_s > (self->held.overflowed ? least_loss_s : unreported_loss_s))
+    if (late_s > (self->held.overflowed ? late_share * self->held.block_s : unreported_loss_s))
         add_gap(self, (uint64_t)llround(late_s * self->rate_hz));
     else
         self->origin_s += late_s;
@@ -122,12 +122,13 @@ static void judge(capture *self, const block_note *note)
     self->started = true;
     if (!self->held.blocks++) {
         self->held.since_s = note->end_s;
+        self->held.block_s = block_s;
         self->held.least_late_s = late_s;
     }
     self->held.frames += note->frames;
     self->held.overflowed |= note->overflowed;
     self->held.least_late_s = fmin(self->held.least_late_s, late_s);
-    if (late_s < late_share * block_s && !(self->held.overflowed && late_s > least_loss_s)) {
+    if (late_s < late_share * self->held.block_s) {
         self->held.least_late_s = fmin(late_s, slowest_drift * block_s);
         self->held.overflowed = false;
         release(self);

@@ -77,6 +77,18 @@ START_TEST(late_callbacks_that_catch_up_lose_nothing)
     capture_destroy(ring);
 }
 
+START_TEST(a_slip_of_less_than_a_block_is_no_loss)
+{
+    begin(1, NULL);
+    play(0, 100, -1);
+    for (int block = 100; block < 200; block++) {
+        call_back(block, 0.003, block == 100);
+        take();
+    }
+    ck_assert(lost == 0 && position == 200 * BLOCK);
+    capture_destroy(ring);
+}
+
 START_TEST(a_slow_clock_is_no_loss)
 {
     begin(1, NULL);
@@ -179,5 +191,6 @@ START_TEST(the_callbacks_never_allocate)
 }
 
 RUN_TESTS(an_overflow_is_a_gap_of_the_time_that_was_lost, late_callbacks_that_catch_up_lose_nothing,
-          a_slow_clock_is_no_loss, a_full_ring_loses_an_exact_count,
-          a_dead_device_goes_on_as_a_gap_and_comes_back_in_time, the_callbacks_never_allocate)
+          a_slip_of_less_than_a_block_is_no_loss, a_slow_clock_is_no_loss,
+          a_full_ring_loses_an_exact_count, a_dead_device_goes_on_as_a_gap_and_comes_back_in_time,
+          the_callbacks_never_allocate)
