@@ -259,11 +259,14 @@ static entrain_status make_frame(retimer *self, float *values, outcome *result,
     }
     *result = GAP;
     double position = self->device_from + (next - self->reference_from) * self->step;
-    if (position < -ON_FRAME || (self->knot > 0 && next < self->reference_from - ON_FRAME))
+    bool in_hole = self->knot > 0 && next < self->reference_from - ON_FRAME;
+    if (in_hole && self->method == RETIMER_SILENCE) /* a chance to catch up */
+        position = self->device_from - 1;
+    else if (in_hole || position < -ON_FRAME)
         return ENTRAIN_OK;
     int64_t frame = (int64_t)(position + ON_FRAME), nearest = (int64_t)(position + 0.5);
     double fraction = position - (double)frame;
-    if (self->jumped) {
+    if (self->jumped && !in_hole) {
         self->jumped = false;
         self->window = (span){0, 0};
         if (self->method != RETIMER_SILENCE)
@@ -272,7 +275,7 @@ static entrain_status make_frame(retimer *self, float *values, outcome *result,
             self->kept = most(self->kept, frame);
     }
     if (self->method == RETIMER_SILENCE) {
-        if (self->kept > nearest)
+        if (self->kept > nearest || position < 0)
             return ENTRAIN_OK;
         self->worst_lag = most(self->worst_lag, nearest - self->kept);
         frame = nearest = self->kept;

@@ -27,6 +27,10 @@ static entrain_status declare(aligner *self, entrain_field *fields, const char *
     if (!self->output)
         return error->status;
     fields_pass_annotations(self->input, self->output);
+    if (info.kind == ENTRAIN_RECORDS) {
+        self->row = calloc(info.field_count, sizeof *self->row);
+        return self->row ? ENTRAIN_OK : fail_memory(error);
+    }
     self->timer =
         retimer_create(&info, (retimer_method)entrain_option_integer(self->node, "correction"));
     self->samples = calloc(ALIGNER_READ_FRAMES * info.field_count, sizeof *self->samples);
@@ -38,6 +42,9 @@ entrain_status aligner_prepare(aligner *self, entrain_node *node, entrain_input 
                                const char *port, const char *clock, entrain_error *error)
 {
     *self = (aligner){.node = node, .input = input, .info = entrain_input_describe(input)};
+    if (self->info->untimed)
+        return entrain_fail(error, ENTRAIN_USAGE, "%s has no times; connect it as it is",
+                            self->info->name);
     entrain_field *fields = calloc(self->info->field_count, sizeof *fields);
     if (!fields)
         return fail_memory(error);
@@ -54,6 +61,7 @@ void aligner_destroy(aligner *self)
 {
     retimer_destroy(self->timer);
     free(self->samples);
+    free(self->row);
     json_decref(self->gaps);
 }
 
@@ -101,14 +109,24 @@ entrain_status aligner_write(aligner *self, bool *wrote, entrain_error *error)
     return ENTRAIN_OK;
 }
 
+void aligner_move_row(aligner *self, double time_s)
+{
+    memcpy(self->row, entrain_input_read_row(self->input),
+           self->info->field_count * sizeof *self->row);
+    self->row[0].number = time_s;
+    entrain_stream_write_row(self->output, self->row);
+}
+
 entrain_status aligner_finish(aligner *self, entrain_error *error)
 {
+    fields_pass_annotations(self->input, self->output);
+    if (!self->timer)
+        return ENTRAIN_OK;
     retimer_end_frames(self->timer);
     retimer_end_knots(self->timer);
     for (bool wrote = true; wrote;)
         TRY(aligner_write(self, &wrote, error));
     close_gap(self);
-    fields_pass_annotations(self->input, self->output);
 
     char *gaps = json_dumps(self->gaps, 0);
     if (!gaps)

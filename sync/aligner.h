@@ -1,5 +1,5 @@
-/* What the sync and retime nodes share: a signal input, carried through a retimer to an output on
- * the reference's clock, with its gaps listed. */
+/* What the sync and retime nodes share: an input and its output on the reference's clock. A signal
+ * is carried through a retimer, with its gaps listed; records are moved row by row. */
 #ifndef SYNC_ALIGNER_H
 #define SYNC_ALIGNER_H
 
@@ -25,7 +25,8 @@ typedef struct aligner {
     entrain_input *input;
     const entrain_stream_info *info;
     entrain_stream *output;
-    retimer *timer;
+    retimer *timer; /* NULL for records */
+    entrain_value *row;
     float *samples; /* those last read */
     uint64_t written, gap_frames, filled_frames, gap_count;
     json_t *gaps;
@@ -40,6 +41,8 @@ void aligner_destroy(aligner *self);
 entrain_status aligner_read(aligner *self, size_t *frames, bool *lost, entrain_error *error);
 /* Writes some frames; `*wrote` is false once there is no more for now. */
 entrain_status aligner_write(aligner *self, bool *wrote, entrain_error *error);
+/* Moves the waiting row from the input to the output, with a new time. */
+void aligner_move_row(aligner *self, double time_s);
 /* Writes the rest, and reports the gaps. */
 entrain_status aligner_finish(aligner *self, entrain_error *error);
 

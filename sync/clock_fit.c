@@ -104,7 +104,8 @@ static double filter(clock_fit *self, double wander)
     double likelihood = 0;
     for (measurement *item = self->items; item < self->items + self->count; item++) {
         state = predict(state, item, wander);
-        double sigma_s = item->outlier ? UNKNOWN_SIGMA_S : item->sigma_s;
+        double sigma_s =
+            item->outlier && self->filter == FILTER_MEDIAN ? UNKNOWN_SIGMA_S : item->sigma_s;
         double variance = state.offset_variance + sigma_s * sigma_s;
         double surprise_s = item->line.offset_s - state.line.offset_s;
         likelihood -= (log(variance) + surprise_s * surprise_s / variance) / 2;
@@ -148,7 +149,7 @@ static void smooth(clock_fit *self)
 
 static void fit(clock_fit *self)
 {
-    for (size_t first = 0, end; self->filter == FILTER_MEDIAN && first < self->count; first = end) {
+    for (size_t first = 0, end; first < self->count; first = end) {
         end = clock_fit_segment_end(self, first);
         mark_outliers(self->items + first, end - first);
     }

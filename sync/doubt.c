@@ -7,7 +7,7 @@
 enum { LEVEL_PROBES = 24 };
 
 static const double AS_LOUD = 0.6; /* in power */
-static const double ALLOWANCE_S = 3;
+static const double ALLOWANCE_S = 3, ERRATIC_SHARE = 0.4;
 /* Against such seconds, a fit must be one of these: the more alike, the shorter it may be. The
  * same sound in a live room comes to about 0.25; a passage played again seldom does. */
 static const struct {
@@ -42,6 +42,14 @@ double doubt_likeness(const clock_fit *fit)
     return height / (matched_s(fit) + 1e-9);
 }
 
+static bool is_erratic(const clock_fit *fit)
+{
+    size_t outliers = 0;
+    for (size_t i = 0; i < fit->count; i++)
+        outliers += fit->items[i].outlier;
+    return (double)outliers > ERRATIC_SHARE * (double)fit->count;
+}
+
 doubt doubt_weigh(const clock_fit *fit, track *reference, track *device, double from_s, double to_s)
 {
     double reference_loud = log(AS_LOUD), device_loud = log(AS_LOUD);
@@ -71,5 +79,7 @@ doubt doubt_weigh(const clock_fit *fit, track *reference, track *device, double 
         if (doubt_likeness(fit) >= CONVINCING[i].likeness &&
             matched_s(fit) >= CONVINCING[i].length_s)
             found.rejects = false;
+    found.rejects |=
+        is_erratic(fit) && matched_s(fit) < CONVINCING[COUNT_OF(CONVINCING) - 1].length_s;
     return found;
 }

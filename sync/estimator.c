@@ -13,7 +13,7 @@ enum { CAUSAL_MEASUREMENTS = 120, RIVAL_PROBES = 8 };
 static const double SPARE_HISTORY_S = 30; /* for slices, tracking back and placing jumps */
 static const double LOCKED_WITHIN_S = 1, COASTING_AFTER_S = 3;
 static const double AS_ALIKE = 0.9;
-static const double LONE_ROOM_S = 3;
+static const double LONE_ROOM_S = 3, STRIKING_HEIGHT = 0.2;
 static const double BACKWARDS_SLACK_S = 1;
 static const double SHORTEST_STRETCH_S = 0.25;
 /* A room bends the phase of each frequency in its own way, which no length of listening averages
@@ -123,7 +123,7 @@ static bool drop_a_false_segment(estimator *self)
     for (size_t before = 0, first = 0, end; first < fit->count; before = first, first = end) {
         end = clock_fit_segment_end(fit, first);
         if (is_lone(self, first, end) && (end < fit->count || self->done)) {
-            self->saw_lone_sound = true;
+            self->saw_lone_sound |= fit->items[first].height > STRIKING_HEIGHT;
             clock_fit_remove(fit, first, end);
             return true;
         }

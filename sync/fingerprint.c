@@ -91,11 +91,17 @@ VECTORISED static void measure_rises(fingerprint *self, const float *restrict sa
         rises[k] = counts * larger(0, power - RISE * self->past[k]);
         self->past[k] += weight * (power - self->past[k]) + 1e-25F;
     }
-    if (self->warm < WARM_UP || self->next % 4)
+    if (self->warm < WARM_UP)
         return;
-    for (int k = LOWEST_BIN / 2; k < BINS; k++) {
-        self->power += self->past[k];
-        self->rising_power += rises[k];
+    float power[VECTOR_LANES] = {0}, rising_power[VECTOR_LANES] = {0};
+    for (int k = 0; k < BINS; k += VECTOR_LANES)
+        for (int lane = 0; lane < VECTOR_LANES; lane++) {
+            power[lane] += self->past[k + lane];
+            rising_power[lane] += rises[k + lane];
+        }
+    for (int lane = 0; lane < VECTOR_LANES; lane++) {
+        self->power += power[lane];
+        self->rising_power += rising_power[lane];
     }
     self->analysed++;
 }

@@ -30,8 +30,11 @@ static bool track_ahead(follower *self, double device_s, bool last)
         tracker_result result = tracker_step(ahead, self->comparer, limit_s, &found);
         if (result != TRACKER_NOTHING && !clock_fit_add(&self->fit, found))
             return false;
-        if (result == TRACKER_STEPPED && self->fit.count > TRACKER_SURPRISES)
-            self->fit.items[self->fit.count - TRACKER_SURPRISES].starts = true;
+        if (result == TRACKER_STEPPED && self->fit.count > TRACKER_SURPRISES) {
+            measurement *first = &self->fit.items[self->fit.count - TRACKER_SURPRISES];
+            first->starts = true;
+            first->sigma_s = ahead->surprises->sigma_s;
+        }
     }
     return true;
 }
@@ -56,8 +59,11 @@ static bool track_behind(follower *self, const search_match *match, double limit
         unexplained = 0;
         if (!clock_fit_add(behind, found))
             return false;
-        if (result == TRACKER_STEPPED && behind->count > TRACKER_SURPRISES)
-            behind->items[behind->count - TRACKER_SURPRISES - 1].starts = true;
+        if (result == TRACKER_STEPPED && behind->count > TRACKER_SURPRISES) {
+            measurement *first = &behind->items[behind->count - TRACKER_SURPRISES];
+            first[-1].starts = true;
+            first->sigma_s = back->surprises->sigma_s;
+        }
     }
     return true;
 }

@@ -4,22 +4,18 @@
 
 #include "core/clock_map.h"
 #include "core/fail.h"
-#include "core/fields.h"
 #include "sync/aligner.h"
 
 enum { ROWS_A_STEP = 256 };
 
 typedef struct retime_job {
     entrain_input *stream, *clock;
-    const entrain_stream_info *info;
     int device_column, reference_column;
     bool has_knots;
-    aligner aligner; /* signals */
+    aligner aligner;
 
-    entrain_stream *output; /* records */
-    entrain_clock_map map;
-    entrain_value *row;
-    size_t knot; /* the first that `reached_s` has not taken in */
+    entrain_clock_map map; /* for records */
+    size_t knot;           /* the first that `reached_s` has not taken in */
     double reached_s, held_back;
 } retime_job;
 
@@ -28,7 +24,6 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     retime_job *self = entrain_node_state(node);
     self->stream = entrain_node_input(node, "stream", 0);
     self->clock = entrain_node_input(node, "clock", 0);
-    self->info = entrain_input_describe(self->stream);
     const entrain_stream_info *map = entrain_input_describe(self->clock);
     self->device_column = entrain_field_index(map, "device_s");
     self->reference_column = entrain_field_index(map, "reference_s");
@@ -38,29 +33,14 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
                             "%s is not a clock map; connect a sync node's clock, or a table with "
                             "the columns device_s and reference_s",
                             map->name);
-    if (self->info->untimed)
-        return entrain_fail(error, ENTRAIN_USAGE, "%s has no times; connect it as it is",
-                            self->info->name);
 
     const char *clock = entrain_option_text(node, "onto");
     if (!clock)
         clock = entrain_input_annotation(self->clock, "reference_clock");
     if (!clock)
         clock = entrain_node_name(node);
-    if (self->info->kind == ENTRAIN_SIGNAL) {
-        TRY(aligner_prepare(&self->aligner, node, self->stream, "retimed", clock, error));
-        self->output = self->aligner.output;
-        return ENTRAIN_OK;
-    }
-    entrain_stream_info info = *self->info;
-    info.clock = clock;
-    self->output = entrain_node_add_output(node, "retimed", &info, error);
-    if (!self->output)
-        return error->status;
-    fields_pass_annotations(self->stream, self->output);
     self->reached_s = -INFINITY;
-    self->row = calloc(info.field_count, sizeof *self->row);
-    return self->row ? ENTRAIN_OK : fail_memory(error);
+    return aligner_prepare(&self->aligner, node, self->stream, "retimed", clock, error);
 }
 
 static entrain_status read_knots(retime_job *self, entrain_error *error)
@@ -96,18 +76,15 @@ static void move_rows(retime_job *self)
     for (int i = 0;
          i < ROWS_A_STEP && (row = entrain_input_peek_row(self->stream)) && row[0].number < known_s;
          i++) {
-        memcpy(self->row, row, self->info->field_count * sizeof *row);
         double time_s = reach(self, row[0].number);
         /* What a jump back brings again is kept, in order: a row may be a marker that matters. */
         self->held_back += time_s > entrain_clock_map_to_reference(&self->map, row[0].number);
-        self->row[0].number = time_s;
-        entrain_stream_write_row(self->output, self->row);
-        entrain_input_read_row(self->stream);
+        aligner_move_row(&self->aligner, time_s);
     }
     double passed_s = fmin(known_s - 1e-6, entrain_input_time_s(self->stream));
     if (entrain_input_ended(self->stream) || !isfinite(passed_s))
         return;
-    entrain_stream_advance(self->output, reach(self, passed_s));
+    entrain_stream_advance(self->aligner.output, reach(self, passed_s));
     self->knot -= clock_map_forget(&self->map, passed_s);
 }
 
@@ -138,19 +115,16 @@ static entrain_status finish(entrain_node *node, entrain_error *error)
                             "the clock map %s has no rows; make it again with entrain sync",
                             entrain_input_describe(self->clock)->name);
     if (!self->has_knots || entrain_input_withdrawn(self->stream)) {
-        entrain_stream_withdraw(self->output);
+        entrain_stream_withdraw(self->aligner.output);
         return ENTRAIN_OK;
     }
-    if (self->aligner.timer)
-        return aligner_finish(&self->aligner, error);
-    fields_pass_annotations(self->stream, self->output);
     if (self->held_back > 0)
         entrain_node_warn(
             node,
             "%.0f rows of %s lie in time that the device holds twice or made up; they "
             "all take the time of that jump",
-            self->held_back, self->info->name);
-    return ENTRAIN_OK;
+            self->held_back, self->aligner.info->name);
+    return aligner_finish(&self->aligner, error);
 }
 
 static void destroy(entrain_node *node)
@@ -158,7 +132,6 @@ static void destroy(entrain_node *node)
     retime_job *self = entrain_node_state(node);
     aligner_destroy(&self->aligner);
     free(self->map.knots);
-    free(self->row);
 }
 
 const entrain_node_type retime_node = {

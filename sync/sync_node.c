@@ -31,7 +31,7 @@ typedef struct sync_job {
     track *reference, *device;
     estimator *estimator;
     findings findings;
-    double state_s;
+    double state_s, last_row_s;
 } sync_job;
 
 static entrain_status declare_records(sync_job *self, const char *port, const char *role,
@@ -79,9 +79,9 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     const entrain_stream_info *slower = device->rate_hz < reference->rate_hz ? device : reference;
     if (isnan(self->fixed_s) && slower->rate_hz < LOWEST_RATE_HZ)
         return entrain_fail(error, ENTRAIN_USAGE,
-                            "%s has %g samples a second, too few for a microphone; give it a fixed "
-                            "offset, or re-time it by the recording that it belongs to",
-                            slower->name, slower->rate_hz);
+                            "%s is too slow to be a microphone; put it after the recording that "
+                            "it belongs to, or give its offset: --set %s.offset_s=SECONDS",
+                            slower->name, entrain_node_name(node));
 
     TRY(declare_records(self, "clock", "clock", device->clock, CLOCK, COUNT_OF(CLOCK), &self->clock,
                         error));
@@ -139,8 +139,10 @@ static entrain_status start(entrain_node *node, entrain_error *error)
     self->causal = self->live || entrain_option_flag(node, "causal");
     if (!isnan(self->fixed_s)) {
         write_knot(self, &(sync_knot){.reference_s = self->fixed_s, .uncertainty_s = NAN});
-        TRY(retimer_add_knot(self->aligner.timer, 0, self->fixed_s, error));
-        retimer_end_knots(self->aligner.timer);
+        if (self->aligner.timer) {
+            TRY(retimer_add_knot(self->aligner.timer, 0, self->fixed_s, error));
+            retimer_end_knots(self->aligner.timer);
+        }
         return ENTRAIN_OK;
     }
     double reach_s = entrain_option_number(node, "search_s");
@@ -205,12 +207,26 @@ static void tell_state(sync_job *self, const estimator_view *view)
     self->has_locked |= view->state == SYNC_LOCKED;
 }
 
+static void shift_rows(sync_job *self)
+{
+    entrain_input *input = self->aligner.input;
+    for (const entrain_value *row; (row = entrain_input_peek_row(input));) {
+        self->last_row_s = row[0].number;
+        aligner_move_row(&self->aligner, self->last_row_s + self->fixed_s);
+    }
+    entrain_stream_advance(self->aligner.output, entrain_input_time_s(input) + self->fixed_s);
+}
+
 static entrain_status pass_at_fixed_offset(sync_job *self, entrain_error *error)
 {
     size_t frames;
     bool lost, wrote;
     entrain_input_read(self->reference_input, NULL,
                        (size_t)entrain_input_available(self->reference_input), NULL);
+    if (!self->aligner.timer) {
+        shift_rows(self);
+        return ENTRAIN_OK;
+    }
     if (self->live)
         retimer_give_up_until(self->aligner.timer, reference_now_s(self) - self->delay_s + STEP_S);
     TRY(aligner_write(&self->aligner, &wrote, error));
@@ -276,12 +292,12 @@ static entrain_status finish(entrain_node *node, entrain_error *error)
 {
     sync_job *self = entrain_node_state(node);
     const entrain_stream_info *device = self->aligner.info;
-    while (self->estimator && !estimator_look(self->estimator).done)
-        TRY(process(node, error));
+
     double frames = (double)entrain_input_position(self->aligner.input);
-    entrain_node_report_number(node, "duration_s", frames / device->rate_hz);
+    double last_s = self->aligner.timer ? (frames - 1) / device->rate_hz : self->last_row_s;
+    entrain_node_report_number(node, "duration_s",
+                               self->aligner.timer ? frames / device->rate_hz : last_s);
     if (!self->estimator) {
-        double last_s = (frames - 1) / device->rate_hz;
         if (last_s > 0)
             write_knot(self, &(sync_knot){.device_s = last_s,
                                           .reference_s = last_s + self->fixed_s,
@@ -319,14 +335,15 @@ const entrain_node_type sync_node = {
     .abi = ENTRAIN_ABI,
     .name = "sync",
     .help = "Puts a device on the reference's clock, by the sound that both heard",
-    .inputs = (const entrain_port[]){{"reference", ENTRAIN_SIGNAL, ENTRAIN_PORT_MONO,
-                                      "The microphone whose clock is kept"},
-                                     {"device", ENTRAIN_SIGNAL, ENTRAIN_PORT_ANY_CLOCK,
-                                      "A microphone and what was sampled with it"},
-                                     {0}},
+    .inputs =
+        (const entrain_port[]){
+            {"reference", ENTRAIN_SIGNAL, ENTRAIN_PORT_MONO, "The microphone whose clock is kept"},
+            {"device", ENTRAIN_EITHER, ENTRAIN_PORT_ANY_CLOCK,
+             "A microphone and what was sampled with it; with offset_s, anything"},
+            {0}},
     .outputs =
         (const entrain_port[]){
-            {"aligned", ENTRAIN_SIGNAL, 0, "The device's channels on the reference's clock"},
+            {"aligned", ENTRAIN_EITHER, 0, "The device's channels on the reference's clock"},
             {"clock", ENTRAIN_RECORDS, 0,
              "The clock map: device_s, reference_s, uncertainty_s, locked"},
             {"state", ENTRAIN_RECORDS, 0, "Each second: time_s, state, offset_s, drift_ppm"},

@@ -98,6 +98,10 @@ static tracker_result weigh(tracker *self, const measurement *found)
     if (self->surprise_count < TRACKER_SURPRISES)
         return TRACKER_MEASURED;
     self->surprise_count = 0;
+    /* The first may have had the jump in its middle, and then lies between the two lines. */
+    measurement *first = self->surprises, *second = first + 1;
+    double apart_s = first->line.offset_s - clock_line_offset_s(second->line, first->line.device_s);
+    first->sigma_s = (float)hypot(first->sigma_s, apart_s);
     self->state.offset_variance += LEAST_REACH_S * LEAST_REACH_S;
     self->state.slope_variance += SWAY_SIGMA * SWAY_SIGMA;
     for (int i = 0; i < TRACKER_SURPRISES; i++)

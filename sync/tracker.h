@@ -25,7 +25,8 @@ typedef struct tracker {
 typedef enum tracker_result {
     TRACKER_NOTHING,
     TRACKER_MEASURED,
-    /* Measured, and a small jump lies before the last TRACKER_SURPRISES measurements. */
+    /* Measured, and a small jump lies before the last TRACKER_SURPRISES measurements. The first
+     * of `surprises` now has the sigma to use. */
     TRACKER_STEPPED
 } tracker_result;
 

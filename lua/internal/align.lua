@@ -39,7 +39,13 @@ function align.wire(rig, request)
     if request.folder then
         rig:csv { stream = node.clock, path = ("%s/%s_clock.csv"):format(request.folder, name) }
     end
-    return { name = name, node = settings.name, aligned = node.aligned, clock = node.clock, state = node.state }
+    return {
+        name = name,
+        node = settings.name,
+        aligned = node.aligned,
+        clock = node.clock,
+        state = node.state,
+    }
 end
 
 --- The offset, with its sign put in words.
@@ -49,7 +55,8 @@ local function start_in_words(offset_s)
     if math.abs(offset_s) < 5e-6 then
         return "starts together with the reference"
     end
-    return ("starts %.5f s %s the reference"):format(math.abs(offset_s), offset_s < 0 and "before" or "after")
+    local side = offset_s < 0 and "before" or "after"
+    return ("starts %.5f s %s the reference"):format(math.abs(offset_s), side)
 end
 
 --- The sync node's facts, as they go into --json.
@@ -123,18 +130,21 @@ function align.words(summary, device)
     if facts.mode == "fixed" then
         add("Offset", "as given; drift is not corrected")
     else
-        add("Drift", "%+.1f ppm: its clock %s %.1f ms a minute", facts.drift_ppm or 0,
-            (facts.drift_ppm or 0) < 0 and "loses" or "gains", 0.06 * math.abs(facts.drift_ppm or 0))
+        local ppm = facts.drift_ppm or 0
+        local verb = ppm < 0 and "loses" or "gains"
+        add("Drift", "%+.1f ppm: its clock %s %.1f ms a minute", ppm, verb, 0.06 * math.abs(ppm))
         if facts.jump_count == 0 then
             add("Jumps", "none")
         end
         list("Jump", facts.jumps, facts.jump_count, jump_in_words)
-        add("Polarity", facts.inverted and "inverted against the reference, and left so" or "as the reference")
-        add("Locked", "%.0f%% of the %.1f s that both cover", 100 * (facts.locked_share or 0), facts.overlap_s)
-        add("Uncertainty", "%s (95%%), at worst %s; each metre between the microphones may add 2.9 ms",
-            length(facts.uncertainty_s or facts.worst_uncertainty_s), length(facts.worst_uncertainty_s))
+        add("Polarity", facts.inverted and "inverted, and left so" or "as the reference")
+        local percent = 100 * (facts.locked_share or 0)
+        add("Locked", "%.0f%% of the %.1f s that both cover", percent, facts.overlap_s)
+        local worst_s = facts.worst_uncertainty_s
+        add("Uncertainty", "%s (95%%), at worst %s; sound's travel (2.9 ms a metre) is not in it",
+            length(facts.uncertainty_s or worst_s), length(worst_s))
     end
-    list("Filled", facts.gaps, facts.gap_count, gap_in_words)
+    list("Filled", facts.gaps, facts.gap_count or 0, gap_in_words)
     return table.concat(lines, "\n")
 end
 

@@ -58,7 +58,8 @@ end
 ---@return table<entrain.SyncDevice, table>
 local function try(reference_spec, devices, causal)
     local rig = jobs.side_graph()
-    local wired = routes.wire(rig, reference_spec, devices, { causal = causal, options = { trial = true } })
+    local request = { causal = causal, options = { trial = true } }
+    local wired = routes.wire(rig, reference_spec, devices, request)
     local summary, facts = rig:run(), {}
     for device, it in pairs(wired) do
         facts[device] = align.facts(summary, it)

@@ -5,6 +5,7 @@ local jobs = require "entrain.internal.jobs"
 local routes = require "entrain.internal.sync_routes"
 
 local LOWEST_MICROPHONE_HZ = 1000
+local PLOT_DPI = 150 -- at the usual 200, drawing takes longer than aligning
 
 ---@class entrain.SyncDevice
 ---@field spec string as the user named it
@@ -36,8 +37,8 @@ local function list_devices(args)
     for i = 2, #args do
         local source = jobs.source(jobs.side_graph(), args[i])
         local info = source.type == "table" and entrain.describe(source.stream)
-        local could_be_sound = not info or info.kind == "signal" and info.rate_hz >= LOWEST_MICROPHONE_HZ
-        if not could_be_sound and #devices > 0 then
+        local too_slow = info and (info.kind ~= "signal" or info.rate_hz < LOWEST_MICROPHONE_HZ)
+        if too_slow and #devices > 0 then
             table.insert(devices[#devices].tables, args[i])
         else
             local is_file = source.type == "file" or source.type == "table"
@@ -46,10 +47,11 @@ local function list_devices(args)
         end
         live = live or source.live
     end
-    if args.table and #devices > 1 then
-        jobs.fail("--table is for one device; with several, name each table after its recording", jobs.USAGE)
+    if #args.table > 0 and #devices > 1 then
+        local fix = "with several, put each table after its recording"
+        jobs.fail("--table is for one device; " .. fix, jobs.USAGE)
     end
-    table.move(args.table or {}, 1, #(args.table or {}), #devices[1].tables + 1, devices[1].tables)
+    table.move(args.table, 1, #args.table, #devices[1].tables + 1, devices[1].tables)
     return devices, live
 end
 
@@ -71,11 +73,15 @@ local function add_files(rig, folder, device, wired, table_stems)
         rig:csv { stream = wired.aligned, path = table_path(device.stem) }
     end
     if jobs.can_plot() then
-        rig:sync_plot { clock = wired.clock, path = stem .. "_clock.png" }
+        rig:sync_plot { clock = wired.clock, path = stem .. "_clock.png", dpi = PLOT_DPI }
     end
     for _, path in ipairs(device.tables) do
-        local sensors = jobs.source(rig, path)
-        local retimed = rig:retime { name = sensors.name .. "_retime", stream = sensors.stream, clock = wired.clock }
+        local sensors = jobs.source(rig, path, { kind = "records" })
+        local retimed = rig:retime {
+            name = sensors.name .. "_retime",
+            stream = sensors.stream,
+            clock = wired.clock,
+        }
         rig:csv { stream = retimed, path = table_path(jobs.name_of(path)) }
     end
 end
@@ -86,17 +92,23 @@ return {
     usage = "REFERENCE OTHER... --out DIR",
     example = "entrain sync desk.wav belt.wav --out aligned",
     details = [[
-The microphone is channel 1; FILE:N picks another. A sensor table (CSV or TSV) that is named
-after its recording comes out re-timed: entrain sync desk.wav phone.m4a phone.csv --out aligned
+The microphone is channel 1; FILE:N picks another. A sensor table (CSV or TSV) that follows
+its recording comes out re-timed: entrain sync desk.wav phone.m4a phone.csv --out aligned
 
 Sound takes 2.9 ms a metre, and that is part of the offset found. To take it out, give the
 distances from the source: --set sync.reference_distance_m=0.3 --set sync.device_distance_m=2
-For one device only, write NAME_sync in place of sync. See also: entrain nodes sync]],
+For one device only, write NAME_sync in place of sync. A device with no microphone takes a fixed
+offset: --set NAME_sync.offset_s=2.5. For the other options, see: entrain nodes sync]],
     operands = { min = 2 },
     flags = {
         { name = "out", value = "DIR", required = true, help = "The folder for the results" },
         { name = "causal", help = "Decide as a live run would, without hindsight" },
-        { name = "table", value = "FILE", many = true, help = "A sensor table to re-time, even one that is fast enough to be sound" },
+        {
+            name = "table",
+            value = "FILE",
+            many = true,
+            help = "A sensor table to re-time, even one that is fast enough to be sound",
+        },
     },
     run = function(args)
         local devices, live = list_devices(args)
@@ -104,7 +116,8 @@ For one device only, write NAME_sync in place of sync. See also: entrain nodes s
             routes.choose(args[1], devices, args.causal)
         end
         local rig = entrain.graph()
-        local wired, reference = routes.wire(rig, args[1], devices, { folder = args.out, causal = args.causal })
+        local request = { folder = args.out, causal = args.causal }
+        local wired, reference = routes.wire(rig, args[1], devices, request)
         local table_stems = {}
         for _, device in ipairs(devices) do
             add_files(rig, args.out, device, wired[device], table_stems)

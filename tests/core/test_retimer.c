@@ -106,7 +106,7 @@ START_TEST(jumps_and_gaps_leave_holes_without_ringing)
     size_t holes = 0;
     for (size_t n = 0; n < it.length; n++) {
         holes += it.output[n][1] == 0;
-        if (it.output[n][1] != 0 && fabs(it.output[n][0] - 2) > 1e-5)
+        if (it.output[n][1] != 0 && fabsf(it.output[n][0] - 2) > 1e-5)
             ck_abort_msg("ringing at %zu", n);
     }
     ck_assert_double_eq_tol((double)holes, 2000 + 400 + 4000, 3);
