@@ -191,12 +191,13 @@ static double expected_rate(const probe *self, bool is_teensydaq, double rate_hz
     return NAN;
 }
 
-/* Times ever longer spans until two in a row agree, since a backlog can pass for any rate in one.
- * An unexpected rate needs longer. NAN if the lines come too unevenly, or from a file. */
+/* Times ever longer spans until two agree, since a backlog can pass for any rate in one. An
+ * unexpected rate needs two in a row, and longer. NAN if the lines come too unevenly, or from a
+ * file. */
 static double time_lines(probe *self, candidate *board)
 {
     bool is_teensydaq = board->decoder.protocol == DAQ_TEENSYDAQ;
-    double start_s = self->now_s, before_hz = NAN;
+    double start_s = self->now_s, before_hz = NAN, seen_hz = NAN;
     while (hear(self) && self->now_s - start_s < full_timing_s + self->wishes->timeout_s) {
         double passed_s = self->now_s - start_s;
         if (arrival_rate_span_s(&board->arrivals) < fmax(short_timing_s, passed_s / 3))
@@ -204,11 +205,12 @@ static double time_lines(probe *self, candidate *board)
         double rate_hz = arrival_rate_hz(&board->arrivals);
         bool steady = rate_hz < fastest_board_hz && within(rate_hz, before_hz, same_rate);
         double expected_hz = expected_rate(self, is_teensydaq, rate_hz);
-        if (steady && !isnan(expected_hz))
+        if (expected_hz == seen_hz)
             return expected_hz;
+        seen_hz = isnan(expected_hz) ? seen_hz : expected_hz;
         /* A sketch that waits 10 ms between lines runs at 97 Hz, not at 100. */
         double round_hz = rounded(rate_hz, 2), tolerance = is_teensydaq ? same_rate : same_rate / 5;
-        if (steady && passed_s >= full_timing_s)
+        if (steady && passed_s >= full_timing_s && isnan(expected_hz))
             return within(rate_hz, round_hz, tolerance) ? round_hz : rounded(rate_hz, 4);
         before_hz = rate_hz;
         board->arrivals.count = 0;

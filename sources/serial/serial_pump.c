@@ -8,9 +8,11 @@
 #include "core/devices/monotonic.h"
 #include "core/fail.h"
 #include "core/ring.h"
+#include "core/spool.h"
 
 enum {
     RING_BYTES = 1 << 22, /* 17 s of TeensyDAQ's five pins, and a minute of them in packets */
+    EARLY_MEMORY_BYTES = 1 << 19,
     COMMAND_BYTES = 256,
     HEAD_SIZE = offsetof(serial_chunk, bytes),
     BACKLOG_SIZE = SERIAL_CHUNK_SIZE / 2 /* after a read this long, more may be waiting */
@@ -22,6 +24,11 @@ static const double reopen_every_s = 0.05;
 struct serial_pump {
     serial_link *link;
     ring *chunks, *commands;
+    /* Until the run starts, which other boards and the script may put off for any time, chunks wait
+     * here. It is the reader's once `node` is set, which happens under the lock. */
+    spool *early;
+    uint64_t early_taken, early_kept;
+    pthread_mutex_t early_lock;
     pthread_t thread;
     bool started, unplugged, ended;
     atomic_bool stopping;
@@ -38,7 +45,9 @@ serial_pump *serial_pump_create(serial_link *link)
     self->link = link;
     self->chunks = ring_create(RING_BYTES);
     self->commands = ring_create(COMMAND_BYTES);
-    if (self->chunks && self->commands)
+    self->early = spool_create(EARLY_MEMORY_BYTES);
+    pthread_mutex_init(&self->early_lock, NULL);
+    if (self->chunks && self->commands && self->early)
         return self;
     serial_pump_destroy(self);
     return NULL;
@@ -53,7 +62,24 @@ void serial_pump_destroy(serial_pump *self)
         pthread_join(self->thread, NULL);
     ring_destroy(self->chunks);
     ring_destroy(self->commands);
+    spool_destroy(self->early);
+    pthread_mutex_destroy(&self->early_lock);
     free(self);
+}
+
+/* False once the run has started. A chunk that a full disk refuses is lost, like any other. */
+static bool keep_early(serial_pump *self, const serial_chunk *chunk)
+{
+    if (self->node)
+        return false;
+    pthread_mutex_lock(&self->early_lock);
+    bool is_early = !self->node;
+    size_t size = HEAD_SIZE + chunk->size;
+    if (is_early && spool_size(self->early) == self->early_kept &&
+        spool_append(self->early, chunk, size, &(entrain_error){0}) == ENTRAIN_OK)
+        self->early_kept += size;
+    pthread_mutex_unlock(&self->early_lock);
+    return is_early;
 }
 
 static void keep(serial_pump *self, serial_chunk *chunk, serial_event event, long size)
@@ -61,12 +87,15 @@ static void keep(serial_pump *self, serial_chunk *chunk, serial_event event, lon
     chunk->time_s = monotonic_s();
     chunk->event = event;
     chunk->size = (uint32_t)size;
-    if (event != SERIAL_BYTES || size)
+    if ((event != SERIAL_BYTES || size) && !keep_early(self, chunk))
         ring_write(self->chunks, chunk, HEAD_SIZE + chunk->size);
 }
 
 static bool has_room(const serial_pump *self)
 {
+    /* A pipe or a file can be left to wait. */
+    if (!self->node)
+        return serial_link_is_terminal(self->link) || self->early_kept < RING_BYTES;
     return ring_space(self->chunks) >= sizeof(serial_chunk);
 }
 
@@ -156,14 +185,33 @@ entrain_status serial_pump_start(serial_pump *self, entrain_error *error)
     return ENTRAIN_OK;
 }
 
-void serial_pump_wake(serial_pump *self, entrain_node *node, double interval_s)
+void serial_pump_deliver(serial_pump *self, entrain_node *node, double interval_s)
 {
     self->wake_interval_s = interval_s;
+    pthread_mutex_lock(&self->early_lock);
     self->node = node;
+    pthread_mutex_unlock(&self->early_lock);
+}
+
+static bool take_early(serial_pump *self, serial_chunk *chunk)
+{
+    entrain_error error;
+    uint64_t at = self->early_taken;
+    if (at == self->early_kept)
+        return false;
+    bool taken =
+        spool_read(self->early, at, chunk, HEAD_SIZE, &error) == ENTRAIN_OK &&
+        spool_read(self->early, at + HEAD_SIZE, chunk->bytes, chunk->size, &error) == ENTRAIN_OK;
+    self->early_taken = taken ? at + HEAD_SIZE + chunk->size : self->early_kept;
+    if (self->early_taken == self->early_kept)
+        spool_clear(self->early);
+    return taken;
 }
 
 bool serial_pump_take(serial_pump *self, serial_chunk *chunk)
 {
+    if (take_early(self, chunk))
+        return true;
     return ring_read(self->chunks, chunk, HEAD_SIZE) &&
            ring_read(self->chunks, chunk->bytes, chunk->size);
 }

@@ -32,13 +32,14 @@ serial_pump *serial_pump_create(serial_link *link);
 void serial_pump_destroy(serial_pump *self);
 
 /* Before the thread starts, for probing: reads one chunk, which may be empty, and also keeps it
- * for serial_pump_take. False when the link has ended or the ring is full. */
+ * for serial_pump_take. False when the link has ended or enough of a file is in hand. */
 bool serial_pump_read_ahead(serial_pump *self, serial_chunk *chunk);
 
 /* From now on the link is the thread's. */
 entrain_status serial_pump_start(serial_pump *self, entrain_error *error);
-/* Has the thread wake `node` for new bytes, at most once in `interval_s`. Call it once. */
-void serial_pump_wake(serial_pump *self, entrain_node *node, double interval_s);
+/* When the run starts, and before any taking: has the thread wake `node` for new bytes, at most
+ * once in `interval_s`. Nothing is lost before this, however long it takes. */
+void serial_pump_deliver(serial_pump *self, entrain_node *node, double interval_s);
 
 bool serial_pump_take(serial_pump *self, serial_chunk *chunk);
 /* Everything that came before this time can be taken. */

@@ -333,7 +333,7 @@ static entrain_status start(entrain_node *node, entrain_error *error)
     self->decoder.context = self;
     if (self->is_terminal)
         serial_decoder_resume(&self->decoder);
-    serial_pump_wake(self->pump, node, entrain_option_number(node, "latency_s"));
+    serial_pump_deliver(self->pump, node, entrain_option_number(node, "latency_s"));
     live_signal_name_device(self->signal, serial_link_path(self->link));
     entrain_node_report_text(node, "protocol", protocols[self->format.protocol]);
     entrain_node_report_number(node, "resets", 0);

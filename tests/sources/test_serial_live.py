@@ -76,6 +76,22 @@ class Simulated(SerialTest):
         self.assertTrue(np.isfinite(numbers[-1]))
         self.assertLess(np.nanmax(np.abs(numbers - np.arange(len(numbers)))), 1.5 * RATE_HZ)
 
+    def test_nothing_is_lost_while_the_run_has_yet_to_start(self):
+        frames, codes = 200000, [[65535] * 16] * 5  # more bytes than the ring holds
+        os.mkfifo(self.folder / "gate")
+        port = self.terminal()
+        reader = self.launch_script(
+            'local board = rig:teensy { port = "%s", channels = 1 }; entrain.describe(board); '
+            'io.open("gate"):read("a"); rig:csv { path = "out.csv", stream = board }' % port.path,
+            "--seconds", frames / RATE_HZ)
+        self.wait_until(port.has_reader)
+        port.write(hello(16, 16, RATE_HZ))
+        for counter in range(0, frames, len(codes)):
+            port.write(samples(counter, codes, 16))
+        open(self.folder / "gate", "w").close()
+        facts = self.outcome(reader)["nodes"]["teensy"]
+        self.assertEqual((facts["frames"], facts["lost_frames"]), (frames, 0))
+
     def test_a_reset_is_noticed(self):
         self.ramp(120)
         self.simulate("in.wav", "--protocol", "binary", "--reset", 1)
