@@ -221,6 +221,10 @@ static entrain_status load_metrics(fonadyn *self, cluster_file *file, const char
     if (!entrain_node_claim_file(self->node, path, ENTRAIN_FILE_READ, error))
         return error->status;
     TRY(cluster_file_read_phonations(file, path, error));
+    if (file->encoding_guessed)
+        entrain_node_warn(self->node,
+                          "%s was read as Windows-1252; if its labels look wrong, save it as UTF-8",
+                          path);
     for (size_t i = 0; i < file->dimensions; i++) {
         const metric_range *metric = &file->metrics[i];
         if (phonation_space_add(&self->space, metric->name, metric->low, metric->high, error))

@@ -24,6 +24,7 @@ typedef struct cluster_file {
     /* Phonation types only. */
     metric_range metrics[MAX_PHONATION_METRICS];
     char labels[MAX_CLUSTERS][CLUSTER_TEXT_SIZE];
+    bool encoding_guessed; /* the file was not Unicode, and was read as Windows-1252 */
 } cluster_file;
 
 entrain_status cluster_file_read_shapes(cluster_file *self, const char *path, entrain_error *error);

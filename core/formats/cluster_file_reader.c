@@ -55,12 +55,15 @@ static entrain_status read_centroid(cluster_file *self, const table_reader *tabl
     return ENTRAIN_OK;
 }
 
-static size_t count_numbers(const table_reader *table)
+/* A damaged first centroid must not pass for a title: the rest would change their numbers. */
+static bool is_title(const table_reader *table)
 {
-    size_t numbers = 0;
-    for (size_t column = 0; column < table_cell_count(table); column++)
+    size_t cells = table_cell_count(table), numbers = 0;
+    for (size_t column = 0; column < cells; column++)
         numbers += table_is_number(table, column);
-    return numbers;
+    if (cells > FEWEST_SHAPE_VALUES)
+        return !table_is_number(table, 0) && 2 * numbers <= cells;
+    return numbers < 2 || numbers < cells;
 }
 
 static entrain_status set_shape_size(cluster_file *self, const table_reader *table, double values,
@@ -103,9 +106,8 @@ static entrain_status read_shapes(cluster_file *self, table_reader *table, const
         size_t cells = table_cell_count(table), first = isnan(stated) ? 1U : 0U;
         if (self->dimensions == 0 && table_names_match(table_cell(table, 0), "Metric"))
             return table_fail(table, error, "these are phonation types; give a _cEGG.csv here");
-        if (self->dimensions == 0 &&
-            (count_numbers(table) < 2 || 2 * count_numbers(table) <= cells))
-            continue; /* a title, or headings */
+        if (self->dimensions == 0 && is_title(table))
+            continue;
         if (self->dimensions == 0 && cells == 2) {
             TRY(read_old_opening(self, table, &stated, error));
             continue;
@@ -215,6 +217,7 @@ static entrain_status read_file(cluster_file *self, const char *path, file_reade
     if (!table)
         return error->status;
     entrain_status status = read(self, table, path, error);
+    self->encoding_guessed = table_encoding_was_guessed(table);
     table_reader_destroy(table);
     if (status == ENTRAIN_OK && self->count < FEWEST_CLUSTERS)
         return entrain_fail(error, ENTRAIN_FAILED,

@@ -56,6 +56,16 @@ local function at_one_rate(rig, signals)
     return signals[1], signals[2]
 end
 
+--- One channel with nothing to compare it to is hard to judge, so a name such as x_EGG.wav counts.
+---@param source entrain.Source
+---@return boolean
+local function is_named_egg(source)
+    local path = source.type == "file" and "/" .. source.path:lower() or ""
+    local named = path:find("%.egg$") or path:find("[/ _.-]egg%.%w+$")
+    return named and not path:find("voice.egg%.%w+$")
+        and #entrain.describe(source.stream).fields == 1
+end
+
 ---@class entrain.VoiceAndEgg
 ---@field source entrain.Source
 ---@field voice entrain.Stream
@@ -69,10 +79,11 @@ function inputs.voice_and_egg(rig, args)
     local source = open(rig, args[1])
     local voice_channel = channel_of(source, args.voice_channel, "--voice-channel")
     if not args.egg then
+        local by_name = not voice_channel and is_named_egg(source) and 1 or nil
         local found = rig:find_egg {
             signal = source.stream,
             voice_channel = voice_channel,
-            egg_channel = args.egg_channel,
+            egg_channel = args.egg_channel or by_name,
             polarity = args.polarity,
         }
         return { source = source, voice = found.voice, egg = found.egg }

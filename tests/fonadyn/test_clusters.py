@@ -178,6 +178,10 @@ class SavedAgain(ClusterTest):
         self.analyse("take.wav", "--phonation-from=b")
         written = self.result("cPhon.csv").read_text(encoding="utf-8").splitlines()
         self.assertEqual([row.split(";")[-1] for row in written[3:]], ["'=1+1", "böj", ""])
+        (self.folder / "b").write_text("\n".join(labelled), encoding="cp1252")
+        self.analyse("take.wav", "--phonation-from=b")
+        self.assertEqual(self.result("cPhon.csv").read_text(encoding="utf-8").splitlines(), written)
+        self.assert_warned("Windows-1252")
 
     def test_damage_is_named_with_its_line(self):
         shapes, types = (text.splitlines() for text in self.texts)
@@ -185,6 +189,7 @@ class SavedAgain(ClusterTest):
                 ("clusters", [shapes[0], shapes[1].rsplit(";", 1)[0]], "line 2: the row has 30"),
                 ("clusters", [shapes[0], shapes[1].replace(";", ";x", 1)], "line 2"),
                 ("clusters", ["Title", shapes[0].replace(".", ""), shapes[1]], "line 2.*too large"),
+                ("clusters", [shapes[0].replace(";", ";x"), *shapes[1:]], "line 1"),
                 ("clusters", types, "line 1: these are phonation types"),
                 ("clusters", shapes[:1], "fewer than 2"),
                 ("phonation", shapes, "no row of metric names"),

@@ -80,6 +80,12 @@ class Channels(VoicemapTest):
         self.assertTrue(all(np.isnan(table[name]).all() for name in VOICE_COLUMNS))
         self.assertNotIn("out/take_VRP.csv", self.figures["files"])
 
+    def test_a_lone_channel_that_could_be_either_goes_by_its_name(self):
+        even_pulses = np.sin(2 * np.pi * FO_HZ * np.arange(44100) / 44100).clip(0) / 2
+        for name, egg_channel in ("a.wav", None), ("a_EGG.wav", 1), ("a_Voice_EGG.wav", None):
+            self.analyse(self.save(name, even_pulses))
+            self.assertEqual(self.figures.get("egg_channel"), egg_channel)
+
     def test_an_egg_in_its_own_file(self):
         take = phonation()
         self.analyse(take)
