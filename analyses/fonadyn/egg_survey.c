@@ -98,9 +98,12 @@ static double worth(const egg_survey *self, int index)
     return is_silent(self, index) ? -1 : mean(of, of->worth);
 }
 
-/* The first channel but `taken` that carries phonation. */
-static int first_sounding(const egg_survey *self, int taken)
+/* A channel other than `taken` that carries phonation. */
+static int find_voice(const egg_survey *self, int taken)
 {
+    int expected = self->given.expected_voice;
+    if (expected >= 0 && expected != taken && !is_silent(self, expected))
+        return expected;
     for (int c = 0; c < (int)self->count; c++)
         if (c != taken && !is_silent(self, c))
             return c;
@@ -115,10 +118,12 @@ static int choose_egg(const egg_survey *self)
             best = c;
     if (best < 0 || is_silent(self, best))
         return voice == CHANNEL_NONE ? best : CHANNEL_NONE;
-    if (voice == CHANNEL_AUTO && first_sounding(self, best) < 0)
+    if (voice == CHANNEL_AUTO && find_voice(self, best) < 0)
         return worth(self, best) > CLEAR_WORTH ? best : CHANNEL_NONE;
 
-    int customary = self->count == 1 || voice == 1 ? 0 : 1;
+    int customary = self->given.expected_egg;
+    if (customary < 0 || customary == voice)
+        customary = self->count == 1 || voice == 1 ? 0 : 1;
     int egg = worth(self, best) - worth(self, customary) > OVERRULING_LEAD ? best : customary;
     const channel *chosen = &self->channels[egg];
     bool second_microphone = voice != CHANNEL_NONE && mean(chosen, chosen->like_another) > MOSTLY;
@@ -131,7 +136,7 @@ egg_layout egg_survey_verdict(const egg_survey *self)
     if (found.egg == CHANNEL_AUTO)
         found.egg = choose_egg(self);
     if (found.voice == CHANNEL_AUTO)
-        found.voice = first_sounding(self, found.egg);
+        found.voice = find_voice(self, found.egg);
     if (found.egg < 0 && self->given.voice == CHANNEL_AUTO && found.voice < 0)
         found.voice = 0;
     if (found.egg < 0)

@@ -1,5 +1,5 @@
 /* Listens to a recording until it can tell which channel is the EGG, which the voice, and which
- * way up the EGG is. In doubt it keeps to the custom: the voice first, then the EGG, upright.
+ * way up the EGG is. In doubt it keeps to what is expected, and takes the EGG as upright.
  * The verdict depends only on the samples, not on how they are cut into blocks. */
 #ifndef ANALYSES_FONADYN_EGG_SURVEY_H
 #define ANALYSES_FONADYN_EGG_SURVEY_H
@@ -14,7 +14,8 @@ typedef enum egg_polarity { POLARITY_AUTO, POLARITY_UPRIGHT, POLARITY_INVERTED }
 typedef struct egg_layout {
     int voice, egg; /* from 0 */
     egg_polarity polarity;
-    bool doubtful; /* the channel taken for the EGG does not look like one */
+    int expected_voice, expected_egg; /* by their names; if negative, the first and the second */
+    bool doubtful;                    /* the channel taken for the EGG does not look like one */
 } egg_layout;
 
 typedef struct egg_survey egg_survey;

@@ -48,14 +48,6 @@ static entrain_status read_channel(const entrain_node *node, const char *option,
     return ENTRAIN_OK;
 }
 
-/* A channel that is called voice or egg has been settled by whoever named it. */
-static void follow_name(const state *self, const char *name, int *channel, int other)
-{
-    int named = entrain_field_index(self->info, name);
-    if (*channel == CHANNEL_AUTO && named >= 0 && named != other)
-        *channel = named;
-}
-
 static entrain_status read_layout(entrain_node *node, entrain_error *error)
 {
     state *self = entrain_node_state(node);
@@ -67,10 +59,13 @@ static entrain_status read_layout(entrain_node *node, entrain_error *error)
         return entrain_fail(error, ENTRAIN_USAGE,
                             "the voice and the EGG are both given as channel %s; change one",
                             entrain_option_text(node, "egg_channel"));
-    follow_name(self, "voice", &given->voice, given->egg);
-    follow_name(self, "egg", &given->egg, given->voice);
+    /* Names say how the channels were meant to be wired, which is not always how they were. */
+    given->expected_voice = entrain_field_index(self->info, "voice");
+    given->expected_egg = entrain_field_index(self->info, "egg");
     if (self->info->field_count > 1)
         return ENTRAIN_OK;
+    if (given->voice == CHANNEL_AUTO && given->egg == CHANNEL_AUTO && given->expected_egg == 0)
+        given->egg = 0;
     /* One channel has one role, so either option settles the other. */
     if (given->voice == CHANNEL_AUTO && given->egg != CHANNEL_AUTO)
         given->voice = given->egg == 0 ? CHANNEL_NONE : 0;

@@ -27,6 +27,13 @@ class Channels(VoicemapTest):
             self.assertEqual(self.layout(), layout)
             self.assertEqual(self.result("cycles.csv").read_text(), expected)
 
+    def test_names_decide_only_in_doubt(self):
+        self.analyse(self.save("swapped_Voice_EGG.wav", phonation()[:, ::-1]))
+        self.assertEqual(self.layout(), [2, 1, "upright"])
+        sines = phonation(vowel=np.ones(1), shapes=[CHEST[:1]])
+        self.analyse(sines, "--set=file.channels=egg,voice")
+        self.assertEqual(self.layout(), [2, 1, "upright"])
+
     def test_a_noisy_egg_is_still_found(self):
         take = phonation(fo_hz=120)[:, ::-1] + hiss((44100, 2), 1) * [0.02, 1e-4]
         self.analyse(take * [-1, 1])

@@ -65,5 +65,5 @@ class Reference(VoicemapTest):
         expected = self.result("cycles.csv").read_bytes()
         take = sf.read(self.folder / "singer_Voice_EGG.wav")[0]
         for other in take[:, ::-1], take * [1, -1]:
-            self.analyse(other, *centroids)
+            self.analyse(self.save("other_Voice_EGG.wav", other), *centroids)
             self.assertTrue(self.result("cycles.csv").read_bytes() == expected)
