@@ -106,7 +106,7 @@ static entrain_status start(entrain_node *node, entrain_error *error)
     char invitation[WATCH_TEXT_SIZE];
     snprintf(invitation, sizeof invitation, "watch this run at %s", server_address(self->server));
     entrain_node_prompt(node, invitation);
-    double until_s = monotonic_s() + entrain_option_number(node, "wait");
+    double until_s = monotonic_s() + entrain_option_number(node, "wait_s");
     while (!server_was_visited(self->server) && monotonic_s() < until_s &&
            !entrain_node_is_stopping(node))
         sleep_s(poll_interval_s);
@@ -248,7 +248,7 @@ const entrain_node_type monitor_node = {
              .type = ENTRAIN_TEXT,
              .preset = "127.0.0.1",
              .help = "The address to listen on; 0.0.0.0 lets in other machines, such as a tablet"},
-            {.name = "wait",
+            {.name = "wait_s",
              .type = ENTRAIN_NUMBER,
              .preset = "0",
              .max = 3600,

@@ -251,7 +251,7 @@ class Devices(SungTest):
         self.sing_until(lambda: not self.text("#alerts"))
 
     def test_sync_shows_the_rig_s_own_offset_and_the_map_its_sensor(self):
-        self.open("""local lab = rig:rig { duration = 300, offset = 0.75, dropout = 0 }
+        self.open("""local lab = rig:rig { offset_s = 0.75, dropout_s = 0 }
             local worn = rig:sync { name = "worn", reference = lab.desk.voice, device = lab.belt }
             local fona = rig:fonadyn { voice = lab.desk.voice, egg = lab.desk.egg }
             rig:join { records = fona, signals = { worn.aligned.breath } }""")

@@ -110,7 +110,7 @@ class Admission(PipeTest):
 
     def test_ctrl_c_ends_the_wait_for_a_page(self):
         process = self.launch_script('rig:csv { stream = rig:rig {}, path = "out.csv" }',
-                                     "--monitor", "--set", "monitor.wait=3600")
+                                     "--monitor", "--set", "monitor.wait_s=3600")
         Address(process)
         process.send_signal(signal.SIGINT)
         self.outcome(process)

@@ -153,7 +153,7 @@ class Viewer:
 class MonitorTest(LiveTest):
     def watch(self, script, *arguments, **options):
         """Runs Lua with --monitor, held until something connects; returns process and address."""
-        process = self.launch_script(script, "--monitor", "--set", f"monitor.wait={PATIENCE_S}",
+        process = self.launch_script(script, "--monitor", "--set", f"monitor.wait_s={PATIENCE_S}",
                                      *arguments, **options)
         return process, Address(process)
 

@@ -91,6 +91,18 @@ export function drawCells(plot, values, scale) {
 }
 
 /**
+ * Dots, since any fill could be taken for a value.
+ * @param {Plot} plot
+ * @param {number[]} keys cells that have no value in this view, but do in another
+ */
+export function drawVacancies(plot, keys) {
+  for (const key of keys) {
+    const [x, y] = [plot.x(midiOfCell(key)), plot.y(levelOfCell(key))];
+    plot.box(theme.edge, x - 1.5, y - 1, x + 1.5, y + 1);
+  }
+}
+
+/**
  * @param {Plot} plot
  * @param {Iterable<number>} keys the cells in which the register broke
  */

@@ -3,7 +3,16 @@ import { card } from "./card.js";
 import { ask, download } from "./connection.js";
 import { button, checkbox, choice, element, icon, setText } from "./dom.js";
 import { counted, datedName } from "./format.js";
-import { cellBox, drawAxes, drawBreaks, drawCells, drawCursor, drawLegend, extentOf } from "./map_drawing.js";
+import {
+  cellBox,
+  drawAxes,
+  drawBreaks,
+  drawCells,
+  drawCursor,
+  drawLegend,
+  drawVacancies,
+  extentOf,
+} from "./map_drawing.js";
 import { MapReadout } from "./map_readout.js";
 import { MapView } from "./map_view.js";
 import { theme } from "./palette.js";
@@ -91,7 +100,7 @@ export function mapPanel(run, cycles, joined) {
     const { outside } = cycles.health;
     const parts = [counted(cycles.map.cells.size, "cell"), counted(count, "cycle")];
     if (outside) parts.push(`${outside.toLocaleString("en")} off the map`);
-    if (run.earlier) parts.push(view.mode === "take" ? "grey: earlier only" : "grey: in one map only");
+    if (run.earlier) parts.push(view.mode === "take" ? "dots: earlier only" : "dots: in one map only");
     setText(census, parts.join(" · "));
   }
 
@@ -107,7 +116,10 @@ export function mapPanel(run, cycles, joined) {
       each.frame({ left: 30, right: hasWords ? 116 : 64, top: 22, bottom: 32 }, pitch, level);
     plot.begin();
     drawAxes(plot, cycles.health.annotations.calibrated === "true" ? "dB SPL" : "dB, uncalibrated");
-    for (const key of keys) if (!values.has(key)) plot.box(theme.line, ...cellBox(plot, key));
+    drawVacancies(
+      plot,
+      keys.filter((key) => !values.has(key)),
+    );
     if (!keys.length) plot.notice(run.going ? "The map fills in as you sing" : "No cycle reached the map");
     if (!layer || !scale) return;
     drawCells(plot, values, scale);
