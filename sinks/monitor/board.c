@@ -22,6 +22,7 @@ struct notice_board {
     pthread_cond_t pinned;
     board_note *newest;
     uint64_t count;
+    bool sealed;
 };
 
 notice_board *board_create(void)
@@ -90,6 +91,14 @@ void board_pin(notice_board *self, board_topic *topic, message *content)
     pthread_cond_broadcast(&self->pinned);
 }
 
+void board_seal(notice_board *self)
+{
+    pthread_mutex_lock(&self->lock);
+    self->sealed = true;
+    pthread_mutex_unlock(&self->lock);
+    pthread_cond_broadcast(&self->pinned);
+}
+
 void board_collect(notice_board *self, uint64_t *cursor, size_t most_bytes, double wait_s,
                    message *batch)
 {
@@ -99,7 +108,8 @@ void board_collect(notice_board *self, uint64_t *cursor, size_t most_bytes, doub
     message_add(batch, "[");
 
     pthread_mutex_lock(&self->lock);
-    while (self->count <= *cursor && !pthread_cond_timedwait(&self->pinned, &self->lock, &until))
+    while (self->count <= *cursor && !self->sealed &&
+           !pthread_cond_timedwait(&self->pinned, &self->lock, &until))
         continue;
     const board_note *first = NULL;
     for (const board_note *note = self->newest; note && note->number > *cursor;

@@ -30,6 +30,9 @@ void board_destroy(notice_board *self);
  * there is no memory, is left out: the picture matters less than the run. */
 void board_pin(notice_board *self, board_topic *topic, message *content);
 
+/* Says that nothing more will be pinned, so that no reader waits for it. */
+void board_seal(notice_board *self);
+
 /* Replaces `batch` with a JSON array of the messages after `cursor`, oldest first, and moves the
  * cursor on. Past `most_bytes` it adds only urgent ones, which will come again in their turn. It
  * waits up to `wait_s` for the first. */

@@ -205,6 +205,7 @@ static entrain_status finish(entrain_node *node, entrain_error *error)
         write_marker(self, "take_stop", self->take);
     flush_feeds(self);
     watch_pin_status(self, true);
+    board_seal(self->board);
     double until_s = monotonic_s() + farewell_s;
     while (server_viewers(self->server) && monotonic_s() < until_s)
         sleep_s(poll_interval_s);

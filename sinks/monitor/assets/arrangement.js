@@ -82,7 +82,7 @@ export function arrange(run, main) {
     group(
       "row",
       sources.length + derived.length > 0 && scopePanel(run, sources, derived),
-      group("column", links.length > 0 && syncPanel(links), eventPanel(run)),
+      group("column", links.length > 0 && syncPanel(run, links), eventPanel(run)),
     ),
   );
 

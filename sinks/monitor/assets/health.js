@@ -59,7 +59,7 @@ export function lockFinding(link) {
  * @param {Stream} device
  * @returns {Finding[]}
  */
-function deviceFindings(run, device) {
+export function deviceFindings(run, device) {
   const { health, info } = device;
   const { name } = info;
   const isHardware = run.graph.devices.includes(device.node.name);

@@ -73,7 +73,7 @@ export function createLane(stream, channel) {
   const gauge = element(
     "div",
     { class: "gauge" },
-    element("span", { title: name }, name),
+    element("span", { title: name }, name === String(channel + 1) ? `Channel ${name}` : name),
     reading,
     meter,
     note,

@@ -7,6 +7,7 @@ import { checkbox, element, setText } from "./dom.js";
 import { brief, counted, plain } from "./format.js";
 import { createLane, LANE_MARGINS } from "./lane.js";
 import { Plot, recent } from "./plot.js";
+import { WINDOW_S } from "./stream.js";
 
 /** @import { Panel } from "./card.js" */
 /** @import { Run } from "./run.js" */
@@ -19,6 +20,12 @@ import { Plot, recent } from "./plot.js";
 function createDevice(run, stream) {
   const { name, fields, rate_hz: rateHz } = stream.info;
   const lanes = fields.map((_, channel) => createLane(stream, channel));
+  /** Files that began far apart are played side by side all the same, and cannot share a window. */
+  const offset = () => {
+    const offsetS = run.offsetOf(stream);
+    const leadS = run.now(stream) + (offsetS ?? 0) - run.now();
+    return stream.health.closed || Math.abs(leadS) < WINDOW_S / 2 ? offsetS : null;
+  };
   const facts = element("span", { class: "muted" });
   const header = element("header", {}, element("h3", {}, name), facts);
   const section = element("div", { class: "device" }, header, ...lanes.map((lane) => lane.element));
@@ -28,7 +35,7 @@ function createDevice(run, stream) {
       const { gaps, lost_s: lostS } = stream.health;
       const { device, clipped_samples: clipped } = run.factsOf(stream.node);
       const parts = [device, rateHz < 1000 ? `${plain(rateHz)} Hz` : `${plain(rateHz / 1000)} kHz`];
-      if (run.offsetOf(stream) === null) parts.push("on its own clock");
+      if (offset() === null) parts.push("on its own clock");
       parts.push(gaps ? `${brief(lostS)} s lost in ${counted(gaps, "gap")}` : "nothing lost");
       if (clipped) parts.push(`${counted(clipped, "sample")} clipped`);
       setText(facts, parts.filter(Boolean).join(" · "));
@@ -37,7 +44,7 @@ function createDevice(run, stream) {
     /** @param {number[]} marks on the timekeeper's clock */
     draw(marks) {
       if (section.hidden) return;
-      const offsetS = run.offsetOf(stream) ?? run.now() - run.now(stream);
+      const offsetS = offset() ?? run.now() - run.now(stream);
       const times = recent(run.now() - offsetS);
       const rows = stream.rows.slice(Math.max(stream.indexAt(times[0]) - 1, 0), stream.indexAt(times[1]) + 1);
       for (const lane of lanes)

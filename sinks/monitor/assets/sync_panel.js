@@ -3,11 +3,12 @@ import { card } from "./card.js";
 import { badge, element, isNew, setText } from "./dom.js";
 import { extent } from "./envelope.js";
 import { clockTime, plain, signed, UNKNOWN, withUnit } from "./format.js";
-import { lockFinding } from "./health.js";
+import { deviceFindings, lockFinding } from "./health.js";
 import { theme } from "./palette.js";
 import { multiples, Plot, roundRange } from "./plot.js";
 
 /** @import { Panel } from "./card.js" */
+/** @import { Run } from "./run.js" */
 /** @import { Stream } from "./stream.js" */
 
 const TIME_STEPS_S = [5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21_600, 86_400];
@@ -81,8 +82,11 @@ function drawOffset(plot, link) {
   if (newest[1] !== null) plot.dot(plot.x(newest[0]), plot.y(newest[1]), 3, theme.accent);
 }
 
-/** @param {Stream} link */
-function createLink(link) {
+/**
+ * @param {Run} run
+ * @param {Stream} link
+ */
+function createLink(run, link) {
   const plot = new Plot("The change of the offset since the first lock");
   const [name, state] = [element("h3"), element("span")];
   const [offset, drift, share] = [element("dd"), element("dd"), element("dd")];
@@ -98,7 +102,10 @@ function createLink(link) {
       plot.element,
     ),
     update() {
-      const finding = lockFinding(link);
+      // The last word of a device that has fallen silent may well have been "locked".
+      const device = run.sources().find((source) => run.linkOf(source, "sync") === link);
+      const alarm = device && deviceFindings(run, device).find(({ level }) => level === "alarm");
+      const finding = alarm ?? lockFinding(link);
       setText(name, finding.name);
       if (isNew(state, finding)) state.replaceChildren(badge(finding.level, "", finding.state));
       const newest = link.rows.at(-1);
@@ -120,11 +127,12 @@ function createLink(link) {
 }
 
 /**
+ * @param {Run} run
  * @param {Stream[]} streams those with the role "sync"
  * @returns {Panel}
  */
-export function syncPanel(streams) {
-  const links = streams.map(createLink);
+export function syncPanel(run, streams) {
+  const links = streams.map((link) => createLink(run, link));
   return {
     element: card(
       { title: "Sync", detail: "change of offset since the first lock", kind: "sync" },

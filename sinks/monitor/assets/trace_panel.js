@@ -11,6 +11,7 @@ import { Plot, recent, roundRange } from "./plot.js";
 /** @import { Stream } from "./stream.js" */
 
 const FIRST_METRICS = ["entropy", "qci", "qdelta", "cpp_db"];
+const FIRST_WITHOUT_EGG = ["spl_db", "crest", "spec_bal_db", "cpp_db"];
 const NOT_METRICS = ["period_s", "accepted"];
 /** @type {Record<string, string>} */
 const TITLES = { midi: "Pitch, MIDI", spl_db: "Level" };
@@ -36,17 +37,25 @@ export function tracePanel(run, stream) {
     const title = (isCycles && TITLES[field.name]) || field.title;
     return [{ ...field, title, column, box: checkbox(title, choose) }];
   });
-  const first = isCycles ? FIRST_METRICS : strips.slice(0, FIRST_STRIPS).map(({ name }) => name);
-  const wanted = JSON.parse(sessionStorage.getItem(memory) ?? "null") ?? first;
-  for (const strip of strips) strip.box.input.checked = wanted.includes(strip.name);
   const chosen = () => strips.filter(({ box }) => box.input.checked);
+
+  /** @returns {string[]} what is shown until the user chooses */
+  function firstChoice() {
+    if (!isCycles) return strips.slice(0, FIRST_STRIPS).map(({ name }) => name);
+    return run.withRole("pulses", stream.node).at(0)?.health.withdrawn ? FIRST_WITHOUT_EGG : FIRST_METRICS;
+  }
+
+  function update() {
+    const wanted = JSON.parse(sessionStorage.getItem(memory) ?? "null") ?? firstChoice();
+    for (const { name, box } of strips) box.input.checked = wanted.includes(name);
+    plot.element.style.minHeight = `${Math.max(chosen().length, 2) * STRIP.leastHeight + STRIP.axis}px`;
+  }
 
   function choose() {
     sessionStorage.setItem(memory, JSON.stringify(chosen().map(({ name }) => name)));
-    plot.element.style.minHeight = `${Math.max(chosen().length, 2) * STRIP.leastHeight + STRIP.axis}px`;
+    update();
     dispatchEvent(new Event("repaint"));
   }
-  choose();
 
   const menu = element(
     "details",
@@ -65,6 +74,7 @@ export function tracePanel(run, stream) {
       { title: isCycles ? "Metrics" : stream.info.name, kind: "traces", tools: [menu] },
       plot.element,
     ),
+    update,
     draw() {
       const times = recent(run.now(stream));
       const all = stream.since(times[0]);
