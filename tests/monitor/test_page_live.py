@@ -76,6 +76,7 @@ class VoiceMap(SungTest):
 
     def test_the_map_gains_cells_and_a_reload_restores_it(self):
         self.start(VOICE)
+        set_screen(self.browser, 1440, 600)  # with no room to spare, no banner resizes the map
         self.wait_for_text(".map output", "0 cells")
         self.wait_until(lambda: self.coloured_pixels(".map canvas"))  # the legend
         bare = self.coloured_pixels(".map canvas")
@@ -87,7 +88,7 @@ class VoiceMap(SungTest):
         self.fall_silent()
         self.assertGreaterEqual(self.cells(), few + 8)
         census, full = self.text(".map output"), self.picture()
-        self.assertGreater(self.coloured_pixels(".map canvas"), bare + 500)
+        self.assertGreater(self.coloured_pixels(".map canvas"), bare + 300)
 
         self.browser.refresh()
         self.wait_for_text(".map output", census)

@@ -5,6 +5,7 @@ import re
 import signal
 import socket
 import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -155,6 +156,27 @@ class Controls(PipeTest):
             self.assertEqual(status, 422, answer)
             self.assertIn(words, answer)
             self.assertNotIn("/dev/fd", answer)
+
+
+@needs_socket
+class Recordings(MonitorTest):
+    def test_an_archive_plays_at_the_pace_of_the_clock_with_its_losses(self):
+        lines = [f"{n / 100},{n % 7}" for n in range(200) if not 50 <= n < 130]
+        (self.folder / "belt.csv").write_text("\n".join(["time_s,breath", *lines]))
+        self.script("""rig:archive { path = "take.entrain",
+                                     streams = { rig:table { path = "belt.csv", rate = 100 } } }
+                       rig:run()""")
+        process, address = self.watch('rig:replay { path = "take.entrain" }',
+                                      "--set", "graph.block=2")
+        began_s = time.monotonic()
+        viewer = self.viewer(address)
+        viewer.until_end()
+        self.assertGreater(time.monotonic() - began_s, 1.5)
+        self.outcome(process)
+        self.assertEqual([row[1] for row in viewer.rows[0]],
+                         [None if 50 <= n < 130 else n % 7 for n in range(200)])
+        health = viewer.status["streams"][0]
+        self.assertEqual((health["gaps"], round(health["lost_s"], 3)), (1, 0.8))
 
 
 @needs_socket
