@@ -44,8 +44,6 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
 share, analyses the voice, and records takes that survive a crash. Holds the
 command, the C library with its headers, and the Lua module.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
 if(ENTRAIN_WITH_CAIRO)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS fonts-dejavu-core)
 endif()

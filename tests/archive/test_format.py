@@ -189,3 +189,14 @@ class Damage(ArchiveTest):
         self.assertIn("never closed", self.entrain("archive", "verify", "b.entrain").stderr)
         self.export("b.entrain", "--raw")
         assert_array_equal(self.samples("out/desk.wav"), self.sound[:28000])
+
+    def test_a_lost_marker_is_named_and_picks_no_wrong_take(self):
+        data = VERSION_1.read_bytes()
+        marker = next(c for c in fmt.chunks_of(data) if c.kind == "R" and c.last_s == 1.5)
+        (self.folder / "b.entrain").write_bytes(flipped(data, marker.end - 1))
+        self.assertIn("markers has lost 1 rows from 1.000 s to 1.500 s",
+                      self.entrain("archive", "verify", "b.entrain", status=1).stderr)
+        self.assertEqual(self.export("b.entrain", "--take", 1, status=1), [])
+        self.assertIn("has lost markers", self.done.stderr)
+        self.export("b.entrain")
+        assert_array_equal(read_table(self.folder / "out/markers.csv")["time_s"], [0.5, 1, 2])
