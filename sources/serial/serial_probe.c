@@ -16,7 +16,8 @@ static const double teensydaq_highest_command_hz = 9999;
 static const double boot_s = 2.5; /* opening its port resets an Arduino */
 static const double baud_trial_s = 0.6;
 static const double stale_s = 0.1; /* old bytes all come at once */
-static const double short_timing_s = 0.3, full_timing_s = 2;
+static const double short_timing_s = 0.3, full_timing_s = 2, doubtful_timing_s = 7;
+static const double timing_growth = 1.5;
 static const double answer_s = 2;      /* for a hello after SET SR */
 static const double same_rate = 0.015; /* TeensyDAQ's timer is off by up to 1% */
 static const double other_rate = 0.1;
@@ -180,43 +181,47 @@ static double rounded(double value, int digits)
     return step < 1 ? round(value / step) / round(1 / step) : round(value / step) * step;
 }
 
-/* The rate that was asked for, or a usual one, if `rate_hz` is near it; otherwise NAN. */
-static double expected_rate(const probe *self, bool is_teensydaq, double rate_hz)
+/* The rate that was asked for, or a usual one, if `rate_hz` is that near it; otherwise NAN. */
+static double expected_rate(const probe *self, bool is_teensydaq, double rate_hz, double tolerance)
 {
-    if (within(rate_hz, self->wishes->rate_hz, same_rate))
+    if (within(rate_hz, self->wishes->rate_hz, tolerance))
         return self->wishes->rate_hz;
     for (size_t i = 0; is_teensydaq && i < COUNT_OF(teensydaq_rates_hz); i++)
-        if (within(rate_hz, teensydaq_rates_hz[i], same_rate))
+        if (within(rate_hz, teensydaq_rates_hz[i], tolerance))
             return teensydaq_rates_hz[i];
     return NAN;
 }
 
-/* Times ever longer spans until two agree, since a backlog can pass for any rate in one. An
- * unexpected rate needs two in a row, and longer. NAN if the lines come too unevenly, or from a
- * file. */
-static double time_lines(probe *self, candidate *board)
+/* A backlog can pass for any rate for a moment, so two looks in a row, at an ever longer span, must
+ * agree. An unexpected rate needs a longer one, and one that just misses an expected rate, as on a
+ * busy computer, longer still. NAN if the lines are too few, or come from a file. */
+static double time_lines(probe *self, const candidate *board)
 {
     bool is_teensydaq = board->decoder.protocol == DAQ_TEENSYDAQ;
-    double start_s = self->now_s, before_hz = NAN, seen_hz = NAN;
-    while (hear(self) && self->now_s - start_s < full_timing_s + self->wishes->timeout_s) {
-        double passed_s = self->now_s - start_s;
-        if (arrival_rate_span_s(&board->arrivals) < fmax(short_timing_s, passed_s / 3))
+    double deadline_s = self->now_s + doubtful_timing_s + self->wishes->timeout_s;
+    double span_s = 0, rate_hz = NAN;
+    while (hear(self) && self->now_s < deadline_s) {
+        if (arrival_rate_span_s(&board->arrivals) < fmax(short_timing_s, timing_growth * span_s))
             continue;
-        double rate_hz = arrival_rate_hz(&board->arrivals);
-        bool steady = rate_hz < fastest_board_hz && within(rate_hz, before_hz, same_rate);
-        double expected_hz = expected_rate(self, is_teensydaq, rate_hz);
-        if (expected_hz == seen_hz)
+        double before_hz = rate_hz;
+        span_s = arrival_rate_span_s(&board->arrivals);
+        rate_hz = arrival_rate_hz(&board->arrivals);
+        double expected_hz = expected_rate(self, is_teensydaq, rate_hz, same_rate);
+        if (within(before_hz, expected_hz, same_rate))
             return expected_hz;
-        seen_hz = isnan(expected_hz) ? seen_hz : expected_hz;
-        /* A sketch that waits 10 ms between lines runs at 97 Hz, not at 100. */
-        double round_hz = rounded(rate_hz, 2), tolerance = is_teensydaq ? same_rate : same_rate / 5;
-        if (steady && passed_s >= full_timing_s && isnan(expected_hz))
-            return within(rate_hz, round_hz, tolerance) ? round_hz : rounded(rate_hz, 4);
-        before_hz = rate_hz;
-        board->arrivals.count = 0;
-        arrival_rate_add(&board->arrivals, board->last_s, board->frames);
+        bool doubtful = !isnan(expected_rate(self, is_teensydaq, rate_hz, other_rate));
+        if (within(before_hz, rate_hz, same_rate / 3) &&
+            span_s >= (doubtful ? doubtful_timing_s : full_timing_s))
+            break;
     }
-    return NAN;
+    if (span_s < full_timing_s || !(rate_hz > 0 && rate_hz < fastest_board_hz))
+        return NAN;
+    double expected_hz = expected_rate(self, is_teensydaq, rate_hz, same_rate);
+    if (!isnan(expected_hz))
+        return expected_hz;
+    /* A sketch that waits 10 ms between lines runs at 97 Hz, not at 100. */
+    double round_hz = rounded(rate_hz, 2), tolerance = is_teensydaq ? same_rate : same_rate / 5;
+    return within(rate_hz, round_hz, tolerance) ? round_hz : rounded(rate_hz, 4);
 }
 
 void serial_rate_command(char text[SERIAL_COMMAND_SIZE], daq_protocol protocol, double rate_hz)
