@@ -77,4 +77,5 @@ class Examples(ProgramTest):
         soundfile.write(self.folder / "a.wav", 0.01 * np.sin(2e3 * t) * sounding, RATE)
         path, = self.example("unattended", "source=a.wav", "minutes=0.1")["files"]
         self.entrain("archive", "export", path, "--take", "2", "--out", "second")
-        self.assertAlmostEqual(soundfile.info(self.folder / "second/a.wav").duration, 1.5, delta=0.1)
+        second = soundfile.info(self.folder / "second/a.wav")
+        self.assertAlmostEqual(second.duration, 1.5, delta=0.1)

@@ -31,7 +31,7 @@ class Protocols(ProgramTest):
             lab:mark(lab:wait_for(ramp, function() return false end, { timeout = 0.2 }) or "no")
             lab:mark(#lab:collect(ramp.t, 0.095) .. " collected")"""
         for arguments in (["--set", "graph.block=1"], ["--set", "graph.block=64"], [],
-                          ["--realtime", "--set", "graph.block=2"]):
+                          ["--realtime"]):
             self.protocol(steps, *arguments)
             self.assertEqual(self.markers("prompt", "mark"),
                              [(0, "Sing"), (0.25, "waited"), (0.6, "found 60"), (0.8, "no"),
@@ -155,7 +155,7 @@ class Protocols(ProgramTest):
         for mistake, words in (("error('oops')", "oops"), ("while true do end", "endless loop")):
             done = self.script(RAMP + 'rig:archive { path = "t.entrain", streams = rig:ramp {} }\n'
                                f"rig:run(function(lab) lab:wait(0.2); {mistake} end)",
-                               "--realtime", "--force", "--set", "graph.block=2", status=1)
+                               "--realtime", "--force", status=1)
             self.assertRegex(done.stderr, "lab.lua:2: .*" + words)
             self.script('rig:csv { stream = rig:replay { path = "t.entrain" }, path = "all.csv" }; '
                         "rig:run()", "--force")
