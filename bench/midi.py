@@ -1,7 +1,7 @@
 #!/usr/bin/python3
-"""Voice to MIDI: how soon and how well it plays, what the gate removes, and the delay through JACK.
+"""Voice to MIDI: how soon and how well it plays, and the delay through JACK.
 
-    bench/midi.py [egg] [notes] [gate] [live]
+    bench/midi.py [egg] [notes] [live]
 """
 import subprocess
 import sys
@@ -116,22 +116,6 @@ def bench_notes(folder: Path) -> None:
                 report(f"{name}, {way}: median onset to note-on (ms)", 1000 * np.median(delays_s))
 
 
-def bench_gate(folder: Path) -> None:
-    speech = sorted(DATA.glob("speech/*"))
-    singing = sorted([*DATA.glob("singing/*.wav"), *DATA.glob("sight-singing/*.flac")])
-    for way, pace in PACES.items():
-        for name, takes, target in (("speech", speech, ">= 0.90"), ("singing", singing, "")):
-            plain, gated = (
-                sum(len(convert(take, folder, *pace, *gate)["key"]) for take in takes)
-                for gate in ((), ("--gate",))
-            )
-            report(
-                f"share of {name}'s {plain} notes that the gate removes, {way}",
-                1 - gated / plain,
-                target,
-            )
-
-
 def bench_live(folder: Path) -> None:
     """From the period that holds a note's first sample to the one that brings its note-on."""
     for signal, voice in (("egg", egg), ("mic", vowel)):
@@ -154,7 +138,7 @@ def bench_live(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"egg": bench_egg, "notes": bench_notes, "gate": bench_gate, "live": bench_live}
+    parts = {"egg": bench_egg, "notes": bench_notes, "live": bench_live}
     with tempfile.TemporaryDirectory() as scratch:
         for chosen in sys.argv[1:] or parts:
             parts[chosen](Path(scratch))

@@ -1,5 +1,6 @@
 #include "analyses/midi/egg_follower.h"
 
+#include <complex.h>
 #include <string.h>
 
 #include "core/dsp/units.h"
@@ -21,6 +22,9 @@ static const double SINUSOID_SHARPNESS = 6, SWELLING = 1.2;
 /* High notes are timed over several cycles, which keeps them within a cent or two. */
 static const double TIMING_S = 0.008;
 static const double PATIENCE_PERIODS = 3, LEAST_PATIENCE_S = 0.02;
+/* Where the folds lose contact but go on moving, the crossings take this long to find them again.
+ */
+static const double RECOVERY_S = 0.035, WITHOUT_CONTACT_DB = 32;
 static const double RANGE_SLACK = 1.03;
 
 void egg_follower_start(egg_follower *self, const follower_settings *settings)
@@ -140,6 +144,20 @@ static void take_edge(egg_follower *self, const crossing *edge)
     self->periodic = true;
 }
 
+/* Whether the last two periods still hold the note's fundamental, however weak. */
+static bool still_moving(const egg_follower *self)
+{
+    double span = fmin(2 * self->period_s * self->settings.rate_hz, FIRST_PERIOD_SAMPLES);
+    double complex sum = 0;
+    for (uint64_t age = 1; (double)age < span; age++) {
+        double turn = 2 * M_PI * (double)age / span;
+        float sample = self->recent[(self->detector.count - age) % FIRST_PERIOD_SAMPLES];
+        sum += sample * (1 - cos(turn)) * cexp(2 * I * turn);
+    }
+    return swing_to_db(4 * cabs(sum) / span) >
+           fmax(noise_gate_level_db(&self->gate), self->last.level_db - WITHOUT_CONTACT_DB);
+}
+
 static void tick(egg_follower *self)
 {
     double low = INFINITY, high = -INFINITY;
@@ -152,7 +170,8 @@ static void tick(egg_follower *self)
     self->next_tick += self->tick_frames;
 
     double patience_s = fmax(PATIENCE_PERIODS * self->period_s, LEAST_PATIENCE_S);
-    if (self->periodic && now_s(self) - self->regular_s < patience_s)
+    double overdue_s = now_s(self) - self->regular_s - patience_s;
+    if (self->periodic && (overdue_s < 0 || (overdue_s < RECOVERY_S && still_moving(self))))
         return;
     /* Silence is reported late, to leave room for a voice that is dated back to its first edge. */
     double time_s = self->periodic ? self->regular_s + self->period_s

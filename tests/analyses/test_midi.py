@@ -73,6 +73,18 @@ class Egg(MidiTest):
             notes = self.convert(np.concatenate(waves) * swell, *EGG, "--causal")
             self.assertEqual(list(notes["key"]), list(keys))
 
+    def test_a_note_goes_on_when_the_folds_lose_contact(self):
+        touching = np.interp(seconds(0.8), [0.4, 0.415, 0.6, 0.615], [1, 0, 0, 1])
+        ripple = 0.02 * np.sin(2 * np.pi * hertz(50) * seconds(0.8)) * (1 - touching)
+        sound = egg(rest(0.2), held(50, 0.6)) * touching + ripple
+        self.assertEqual(list(self.convert(sound, *EGG, "--causal")["key"]), [50])
+
+    def test_short_rests_part_repeated_notes(self):
+        keys = [45, 45, 57, 57, 81, 81]
+        sound = egg(rest(0.2), *(np.r_[held(key, 0.15), rest(0.04)] for key in keys))
+        for pace in PACES:
+            self.assertEqual(list(self.convert(sound, *EGG, *pace)["key"]), keys)
+
     def test_a_take_may_begin_and_end_in_mid_note(self):
         for voice, signal in VOICES:
             for pace in PACES:
@@ -213,6 +225,20 @@ class Notes(MidiTest):
             self.assertGreater(
                 np.mean([score(x, x.with_suffix(".txt"), pace) for x in amateurs]), least
             )
+
+    @needs_shared
+    @plain_build_only
+    def test_the_gate_removes_speech_and_keeps_singing(self):
+        def share_kept(takes, pace):
+            plain, gated = (
+                sum(len(self.convert(take, *pace, *gate)["key"]) for take in takes)
+                for gate in ((), ("--gate",))
+            )
+            return gated / plain
+
+        for pace in PACES:
+            self.assertLess(share_kept(list(SHARED.glob("data/speech/*")), pace), 0.1)
+            self.assertGreater(share_kept([SHARED / "data/singing/vocadito_1.wav"], pace), 0.7)
 
 
 class Playing(MidiTest):
