@@ -14,18 +14,8 @@ from measure import PROGRAM, ROOT, SHARED, report
 sys.path.insert(0, str(ROOT / "tests"))
 from support import read_table, shared_tool  # noqa: E402
 from support.jack import JackServer  # noqa: E402
-from support.sung import (
-    RATE,
-    egg,
-    held,
-    hertz,
-    noise,
-    read_midi,
-    rest,
-    save,  # noqa: E402
-    sounding,
-    vowel,
-)
+from support.sung import RATE, egg, held, hertz, noise, read_midi, rest, save  # noqa: E402
+from support.sung import sounding, vowel  # noqa: E402
 from support.synth import NOTE_ON, Synth  # noqa: E402
 
 DATA = SHARED / "data"

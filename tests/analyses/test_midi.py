@@ -62,7 +62,7 @@ class Egg(MidiTest):
             played = sounding(self.messages)
             for onset_s, pitch in zip(onsets_s, pitches):
                 settled = played[:, 0].searchsorted(onset_s + np.array([0.04, 0.29]))
-                np.testing.assert_allclose(played[settled[0] - 1 : settled[1], 1], pitch, atol=0.05)
+                np.testing.assert_allclose(played[settled[0] - 1:settled[1], 1], pitch, atol=0.05)
 
     def test_the_first_key_is_right_for_a_voice_that_swells(self):
         keys = np.arange(40, 84, 4)

@@ -180,7 +180,7 @@ class Track(PitchTest):
 
     def test_lost_samples_are_unvoiced(self):
         sound = vowel(held(60, 1))
-        sound[RATE * 4 // 10 : RATE * 6 // 10] = np.nan
+        sound[RATE * 4 // 10:RATE * 6 // 10] = np.nan
         track = self.track(sound)
         self.assertFalse(between(track, 0.45, 0.55)["fo_hz"].any())
         self.assertLess(abs(cents(between(track, 0.7, 0.9)["fo_hz"], hertz(60))).max(), 1)
