@@ -78,7 +78,10 @@ static entrain_stream *add_output(entrain_node *node, const char *name, entrain_
 {
     const state *self = entrain_node_state(node);
     entrain_field field = {.name = name, .unit = self->info->fields[0].unit};
+    char title[256];
+    snprintf(title, sizeof title, "%s.%s", self->info->name, name);
     entrain_stream_info info = {.kind = ENTRAIN_SIGNAL,
+                                .name = title,
                                 .fields = &field,
                                 .field_count = 1,
                                 .rate_hz = self->info->rate_hz,

@@ -198,7 +198,8 @@ static void report(fonadyn *self, double time_s, bool ended)
     entrain_node_report_text(node, "status", status);
     entrain_node_report_number(node, "cycles", (double)self->tally.cycles);
     entrain_node_report_number(node, "accepted", (double)self->tally.accepted);
-    entrain_node_report_number(node, "breaks", (double)self->break_count);
+    if (self->settings.has_egg)
+        entrain_node_report_number(node, "breaks", (double)self->break_count);
     entrain_node_report_number(node, "clipped_voice", (double)self->voice.clipped);
     entrain_node_report_number(node, "clipped_egg", (double)self->egg.clipped);
     entrain_node_report_json(node, "calibrated", self->calibrated ? "true" : "false");

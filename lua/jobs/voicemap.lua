@@ -46,7 +46,7 @@ local flags = {
         name = "polarity",
         value = "WAY",
         choices = { "auto", "upright", "inverted" },
-        help = "How the EGG was recorded: upright or inverted; by default it is found",
+        help = "How the EGG was recorded; by default it is found",
     },
     {
         name = "clusters-from",
@@ -65,7 +65,7 @@ local flags = {
         value = "FILE",
         many = true,
         choices = extra_names,
-        help = "Write more of FonaDyn's files: " .. table.concat(extra_names, ", "),
+        help = "Write more of FonaDyn's files",
     },
 }
 for _, more in ipairs { mapping.flags, corpus.flags } do
