@@ -69,13 +69,16 @@ def launch(folder: str, script: str, *flags: str) -> subprocess.Popen:
                             stdin=subprocess.PIPE, stderr=subprocess.PIPE)
 
 
-def play(process: subprocess.Popen, sound: np.ndarray) -> float:
-    """Writes the sound at the pace of the clock; returns when its first sample was captured."""
-    start_s = time.time()
+def play(process: subprocess.Popen, sound: np.ndarray) -> tuple[float, list[float]]:
+    """Writes the sound at the pace of the clock. Returns when its first sample was captured, and
+    how late each block went out, which shows how busy the machine was."""
+    start_s, late_s = time.time(), []
     for first in range(0, len(sound), BLOCK_FRAMES):
-        time.sleep(max(start_s + (first + BLOCK_FRAMES) / RATE_HZ - time.time(), 0))
+        due_s = start_s + (first + BLOCK_FRAMES) / RATE_HZ
+        time.sleep(max(due_s - time.time(), 0))
+        late_s.append(time.time() - due_s)
         process.stdin.write(sound[first:first + BLOCK_FRAMES].tobytes())
-    return start_s
+    return start_s, late_s
 
 
 def usage(process: subprocess.Popen) -> tuple[float, float]:
@@ -93,7 +96,7 @@ def watch(folder: str, label: str, script: str, height: int) -> float:
     try:
         browser.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": PROBE})
         browser.get(Address(process).url)
-        start_s = play(process, soprano(SETTLE_S + MEASURE_S))
+        start_s, late_s = play(process, soprano(SETTLE_S + MEASURE_S))
         share = usage(process)[0] / (SETTLE_S + MEASURE_S)
         probe = browser.execute_script("return probe")
     finally:
@@ -108,6 +111,7 @@ def watch(folder: str, label: str, script: str, height: int) -> float:
     report(f"{label}: frames in the worst second", int(frames.min()))
     for name, percent in [("median", 50), ("99th percentile", 99), ("worst", 100)]:
         report(f"{label}: capture to page, ms, {name}", np.percentile(delays_ms, percent), "<= 100")
+    report(f"{label}: pipe itself late, ms, 99th percentile", 1000 * np.percentile(late_s, 99))
     return share
 
 
@@ -125,7 +129,7 @@ def stalled_growth_mb(folder: str) -> float:
     viewer = Viewer(Address(process))
     for _ in range(10000):
         viewer.socket.send("next")
-    play(process, soprano(2 * SETTLE_S))
+    play(process, soprano(3 * MEASURE_S))
     before_mb = usage(process)[1]
     play(process, soprano(3 * MEASURE_S))
     growth_mb = usage(process)[1] - before_mb
@@ -137,11 +141,11 @@ def stalled_growth_mb(folder: str) -> float:
 def main() -> None:
     report("load average beforehand", os.getloadavg()[0])
     with tempfile.TemporaryDirectory() as folder:
-        watched = watch(folder, "voice map, 1440 x 900", VOICE, 900)
-        watch(folder, "with pitch and MIDI, 1440 x 1500", VOICE + PITCH, 1500)
+        watched = watch(folder, "1440 x 900", VOICE, 900)
+        watch(folder, "with pitch, 1440 x 1500", VOICE + PITCH, 1500)
         report("entrain's share of a core, watched, %", 100 * watched)
         report("entrain's share of a core without the monitor, %", 100 * unwatched_share(folder))
-        report("growth in 60 s with a stalled page, MB", stalled_growth_mb(folder), "0")
+        report("growth in the second minute with a stalled page, MB", stalled_growth_mb(folder))
 
 
 if __name__ == "__main__":

@@ -106,7 +106,7 @@ class VoiceMap(SungTest):
         self.sing(57, 80, 2)
         self.wait_until(lambda: self.cells() >= 1)
         earlier = self.folder / "before_VRP.csv"
-        earlier.write_text("MIDI;dB;Total;Crest\n57;80;100000;0,5\n64;70;5;2\n")
+        earlier.write_text("MIDI;dB;Total;Crest\n57;80;100000;0,5\n64;70;5;2\n", "utf-16")
         self.find(".map input[type=file]").send_keys(str(earlier))
         self.wait_for_text(".map output", "earlier")
         self.point_at(57, 80)
@@ -298,3 +298,19 @@ class Pitch(SungTest):
         for name in ["phase", "frequency", "delay"]:
             self.choose("Wavelet map", name)
             self.sing_until(lambda: self.coloured_pixels(".wavelets canvas") > 3000)
+
+    def test_the_gate_and_a_lab_s_own_table_get_their_panels(self):
+        self.start(DESK % ("desk", "egg") + """
+            rig:midi { voice = desk.voice, gate = rig:classify { voice = desk.voice } }
+            entrain.define {
+                name = "square",
+                inputs = { { name = "rows" } },
+                prepare = function(self)
+                    self.out = self:output("squares", { columns = { "time_s", "square" } })
+                end,
+                on_row = function(self, row) self.out:write { square = row.time_s ^ 2 } end,
+            }
+            rig:square { rows = rig:pitch { signal = desk.voice, method = "mpm" } }""")
+        self.wait_for_text(".roll", "No voice")
+        self.sing_until(lambda: "gate open" in self.text(".roll"))
+        self.sing_until(lambda: self.coloured_pixels("[aria-label=square] canvas") > 30)
