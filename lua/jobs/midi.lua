@@ -1,6 +1,10 @@
 local entrain = require "entrain"
 local jobs = require "entrain.internal.jobs"
 local one_channel = require "entrain.internal.one_channel"
+local system = require "entrain.internal.system"
+
+-- A recording wants a sound card's buffer to be safe; an instrument wants it short.
+local PLAYING_LATENCY_S = 0.01
 
 ---@type entrain.Job
 return {
@@ -38,7 +42,9 @@ return {
             )
         end
         local rig = entrain.graph { realtime = args.port and true or nil }
-        local source = jobs.source(rig, args[1])
+        local played = args.port and args[1]:find("^audio:") and not system.stat(args[1])
+        local source =
+            jobs.source(rig, args[1], played and { latency_s = PLAYING_LATENCY_S } or nil)
         local voice = one_channel(source)
         local midi = rig:midi {
             voice = voice,
