@@ -154,7 +154,7 @@ static entrain_status process(entrain_node *node, entrain_error *error)
     state *self = entrain_node_state(node);
     int accepted = entrain_field_index(entrain_input_describe(self->input), "accepted");
     for (const entrain_value *row; (row = entrain_input_read_row(self->input));) {
-        float frame[MOST_TRACKS];
+        float frame[MOST_TRACKS] = {0};
         if (accepted >= 0 && row[accepted].number != 1)
             continue;
         if (!make_frame(self, row, frame)) {
