@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "core/fail.h"
+#include "core/formats/bytes.h"
 
 enum { WAVE_INTEGER = 1, WAVE_FLOAT = 3, WAVE_EXTENSIBLE = 0xFFFE, KEPT_BYTES = 40 };
 /* arecord, SoX and FFmpeg stand in for an unknown length with 2 or 4 GB, or nearly. */
@@ -22,10 +23,7 @@ entrain_format pcm_stream_format(pcm_encoding encoding)
 
 static uint64_t little_endian(const uint8_t *bytes, size_t size)
 {
-    uint64_t value = 0;
-    while (size--)
-        value = value << 8 | bytes[size];
-    return value;
+    return bytes_take_integer(&(byte_cursor){.at = bytes, .left = size}, size);
 }
 
 static float decode(pcm_encoding encoding, uint64_t bits, size_t size)
