@@ -9,12 +9,14 @@
 enum { MEDIAN_REACH = 2 };
 
 /* From a crystal at rest to a microphone on someone who sways. */
-static const double WANDERS[] = {0.01e-6, 0.03e-6, 0.1e-6, 0.3e-6, 1e-6, 3e-6, 10e-6, 30e-6, 1e-4};
+static const double WANDERS[] = {0.01e-6, 0.03e-6, 0.1e-6, 0.3e-6, 1e-6,
+                                 3e-6,    10e-6,   30e-6,  100e-6, 300e-6};
 static const double WANDER_PENALTY = 1;      /* in log likelihood, for each step up that list */
 static const double UNSEEN_WANDER = 0.3e-6;  /* allowed for where nothing was measured */
 static const double DRIFT_SIGMA = 500e-6;    /* before any measurement */
 static const double UNKNOWN_SIGMA_S = 0.01;  /* the offset after a jump, or of an outlier */
 static const double SMALLEST_JUMP_S = 50e-6; /* under half a sample at 8 kHz */
+static const double RARE = 0.12;             /* more outliers than this are movement */
 static const double SIGNIFICANT = 4;         /* standard deviations */
 
 clock_state clock_state_at(clock_state state, double device_s, double wander)
@@ -83,6 +85,14 @@ static void mark_outliers(measurement *items, size_t count)
     }
 }
 
+double clock_fit_outlier_share(const clock_fit *self)
+{
+    double outliers = 0;
+    for (size_t i = 0; i < self->count; i++)
+        outliers += self->items[i].outlier;
+    return outliers / (double)self->count;
+}
+
 static clock_state predict(clock_state before, const measurement *item, double wander)
 {
     clock_state state = clock_state_at(before, item->line.device_s, wander);
@@ -104,8 +114,7 @@ static double filter(clock_fit *self, double wander)
     double likelihood = 0;
     for (measurement *item = self->items; item < self->items + self->count; item++) {
         state = predict(state, item, wander);
-        double sigma_s =
-            item->outlier && self->filter == FILTER_MEDIAN ? UNKNOWN_SIGMA_S : item->sigma_s;
+        double sigma_s = item->outlier && self->drops_outliers ? UNKNOWN_SIGMA_S : item->sigma_s;
         double variance = state.offset_variance + sigma_s * sigma_s;
         double surprise_s = item->line.offset_s - state.line.offset_s;
         likelihood -= (log(variance) + surprise_s * surprise_s / variance) / 2;
@@ -153,6 +162,7 @@ static void fit(clock_fit *self)
         end = clock_fit_segment_end(self, first);
         mark_outliers(self->items + first, end - first);
     }
+    self->drops_outliers = self->filter == FILTER_MEDIAN && clock_fit_outlier_share(self) <= RARE;
     double best = -INFINITY;
     for (size_t i = 0; i < COUNT_OF(WANDERS); i++) {
         double likelihood = filter(self, WANDERS[i]) - WANDER_PENALTY * (double)i;

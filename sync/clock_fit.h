@@ -37,6 +37,7 @@ typedef struct clock_fit {
     size_t count, capacity;
     clock_filter filter;
     double wander;
+    bool drops_outliers;
 } clock_fit;
 
 /* False when memory has run out. */
@@ -44,6 +45,9 @@ bool clock_fit_add(clock_fit *self, measurement item);
 void clock_fit_remove(clock_fit *self, size_t first, size_t end);
 /* The index after the last of the segment that `first` is in. */
 size_t clock_fit_segment_end(const clock_fit *self, size_t first);
+
+/* The share of the measurements that lie far from their neighbours. */
+double clock_fit_outlier_share(const clock_fit *self);
 
 /* Fits again, and takes back the unsettled jumps that the fit does not need. */
 void clock_fit_run(clock_fit *self);

@@ -4,7 +4,7 @@
 
 #include "core/fail.h"
 
-enum { LEVEL_PROBES = 24 };
+enum { LEVEL_PROBES = 24, ERRATIC_COUNT = 12 };
 
 static const double AS_LOUD = 0.6; /* in power */
 static const double ALLOWANCE_S = 3, ERRATIC_SHARE = 0.4;
@@ -42,14 +42,6 @@ double doubt_likeness(const clock_fit *fit)
     return height / (matched_s(fit) + 1e-9);
 }
 
-static bool is_erratic(const clock_fit *fit)
-{
-    size_t outliers = 0;
-    for (size_t i = 0; i < fit->count; i++)
-        outliers += fit->items[i].outlier;
-    return (double)outliers > ERRATIC_SHARE * (double)fit->count;
-}
-
 doubt doubt_weigh(const clock_fit *fit, track *reference, track *device, double from_s, double to_s)
 {
     double reference_loud = log(AS_LOUD), device_loud = log(AS_LOUD);
@@ -79,7 +71,6 @@ doubt doubt_weigh(const clock_fit *fit, track *reference, track *device, double 
         if (doubt_likeness(fit) >= CONVINCING[i].likeness &&
             matched_s(fit) >= CONVINCING[i].length_s)
             found.rejects = false;
-    found.rejects |=
-        is_erratic(fit) && matched_s(fit) < CONVINCING[COUNT_OF(CONVINCING) - 1].length_s;
+    found.rejects |= fit->count < ERRATIC_COUNT && clock_fit_outlier_share(fit) > ERRATIC_SHARE;
     return found;
 }

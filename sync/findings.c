@@ -87,7 +87,7 @@ void findings_warn(const findings *self, entrain_node *node, const char *device,
             doubts.at_ends_s, device);
     else if (self->worst_uncertainty_s > DOUBTFUL_S)
         entrain_node_warn(node,
-                          "far from any shared sound, %s may be off by %.1f ms; the clock map's "
+                          "in places, %s may be off by %.1f ms; the clock map's "
                           "uncertainty_s says where",
                           device, 1e3 * self->worst_uncertainty_s);
 }

@@ -132,9 +132,6 @@ static bool search_is_due(const follower *self, double step_s, double device_s, 
         return false;
     if (last)
         return true;
-    /* With hindsight there is no hurry for the first lock, and a whole slice is safer. */
-    if (!self->tracking && !self->causal)
-        return device_s >= SEARCH_SLICE_S && step_s - self->searched_s >= seldom_s;
     return step_s - self->searched_s >= (self->misses < EAGER_SEARCHES ? 1 : seldom_s);
 }
 

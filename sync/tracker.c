@@ -3,7 +3,9 @@
 #include <math.h>
 #include <string.h>
 
-static const double WANDER = 2e-6; /* generous: the fit decides how much there really was */
+/* The tracker allows for more wander after each run of surprises, as when a microphone is on the
+ * move, and for less again with time. The fit decides how much there really was. */
+static const double LEAST_WANDER = 2e-6, MOST_WANDER = 200e-6, LOOSEN = 5, TIGHTEN = 0.9;
 static const double START_SIGMA_S = 100e-6, SWAY_SIGMA = 100e-6;
 static const double LEAST_REACH_S = 1e-3;
 static const double LEAST_STRENGTH = 5, LEAST_STRENGTH_WHEN_WIDE = 6, WIDE_S = 3e-3;
@@ -16,6 +18,7 @@ void tracker_start(tracker *self, clock_line line, double slope_sigma, int polar
                    int direction)
 {
     self->state = (clock_state){line, START_SIGMA_S * START_SIGMA_S, 0, slope_sigma * slope_sigma};
+    self->wander = LEAST_WANDER;
     self->polarity = polarity;
     self->direction = direction;
     self->at_s = at_s;
@@ -24,7 +27,7 @@ void tracker_start(tracker *self, clock_line line, double slope_sigma, int polar
 
 double tracker_reach_s(const tracker *self, double device_s)
 {
-    clock_state state = clock_state_at(self->state, device_s, WANDER);
+    clock_state state = clock_state_at(self->state, device_s, self->wander);
     return fmin(LEAST_REACH_S + SURPRISING * sqrt(state.offset_variance),
                 (double)LAG_REACH / LAG_RATE);
 }
@@ -79,29 +82,35 @@ static bool measure(tracker *self, measurement *found)
 
 void tracker_believe(tracker *self, const measurement *found)
 {
-    self->state = clock_state_at(self->state, found->line.device_s, WANDER);
+    self->state = clock_state_at(self->state, found->line.device_s, self->wander);
     clock_state_update(&self->state, found->line.offset_s, found->sigma_s);
 }
 
 /* One surprise must not throw the tracker off. Several in a row are the clock's own doing. */
 static tracker_result weigh(tracker *self, const measurement *found)
 {
-    clock_state guess = clock_state_at(self->state, found->line.device_s, WANDER);
+    clock_state guess = clock_state_at(self->state, found->line.device_s, self->wander);
     double sigma_s = sqrt(guess.offset_variance + found->sigma_s * found->sigma_s);
-    if (fabs(found->line.offset_s - guess.line.offset_s) <
-        SURPRISING * sigma_s + LEAST_SURPRISE_S) {
+    double surprise_s = fabs(found->line.offset_s - guess.line.offset_s);
+    if (surprise_s < SURPRISING * sigma_s + LEAST_SURPRISE_S) {
         self->surprise_count = 0;
         tracker_believe(self, found);
+        if (surprise_s < sigma_s / 2)
+            self->wander = fmax(LEAST_WANDER, TIGHTEN * self->wander);
         return TRACKER_MEASURED;
     }
     self->surprises[self->surprise_count++] = *found;
     if (self->surprise_count < TRACKER_SURPRISES)
         return TRACKER_MEASURED;
     self->surprise_count = 0;
-    /* The first may have had the jump in its middle, and then lies between the two lines. */
+
+    /* On a steady clock, the first may have had the jump in its middle, and lie between the lines.
+     */
     measurement *first = self->surprises, *second = first + 1;
     double apart_s = first->line.offset_s - clock_line_offset_s(second->line, first->line.device_s);
-    first->sigma_s = (float)hypot(first->sigma_s, apart_s);
+    if (self->wander < LOOSEN * LEAST_WANDER)
+        first->sigma_s = (float)hypot(first->sigma_s, apart_s);
+    self->wander = fmin(MOST_WANDER, LOOSEN * self->wander);
     self->state.offset_variance += LEAST_REACH_S * LEAST_REACH_S;
     self->state.slope_variance += SWAY_SIGMA * SWAY_SIGMA;
     for (int i = 0; i < TRACKER_SURPRISES; i++)

@@ -9,6 +9,7 @@ enum { TRACKER_BLOCKS = 8, TRACKER_SURPRISES = 3 };
 
 typedef struct tracker {
     clock_state state;
+    double wander;
     int polarity, direction; /* each 1 or -1 */
     double at_s;             /* the edge of what has been looked at, on the device's clock */
 

@@ -40,6 +40,12 @@ class Following(SyncTest):
                                     for gap in report["gaps"]))
                 self.assertFalse(self.aligned()[int(36.2 * DEVICE_RATE):38 * DEVICE_RATE].any())
 
+    def test_jumps_close_to_either_end(self):
+        clock = Clock(20, jumps=((2.5, 0.2), (17.4, 0.3)))
+        self.record(SOUND[:25 * RATE], clock)
+        self.sync()
+        self.assert_follows(clock)
+
     def test_a_long_loss(self):
         clock = Clock(42, ppm=50, jumps=((14.2, 15),))
         self.record(SOUND, clock)
@@ -58,10 +64,11 @@ class Following(SyncTest):
             self.assert_follows(clock)
 
     def test_a_microphone_that_sways(self):
-        clock = Clock(50, ppm=20, sway_s=0.0004, sway_period_s=25)
-        self.record(SOUND, clock)
-        self.assertEqual(self.sync()["jumps"], [])
-        self.assert_follows(clock)
+        for period_s, within_ms in ((25, 0.05), (7, 0.4)):
+            clock = Clock(40, ppm=20, sway_s=0.0004, sway_period_s=period_s)
+            self.record(SOUND[:42 * RATE], clock)
+            self.assertEqual(self.sync()["jumps"], [])
+            self.assert_follows(clock, within_ms)
 
     def test_coasting_through_silence(self):
         sound = SOUND.copy()
