@@ -45,7 +45,7 @@ MORE_SPEAKERS = {"cards": files(SPHINX / "cards", "*.wav"),
 
 def run(*arguments: object) -> dict:
     command = [PROGRAM, *map(str, arguments), "--force", "--json", "--quiet"]
-    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    return json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
 
 
 def accuracy(voices: Voices, sung: bool, options: list[str], table: Path) -> float:

@@ -6,12 +6,18 @@
 #include "entrain/node.h"
 
 /* A window tells of the second or so before its end. With hindsight, a row therefore takes the
- * mean verdict of the windows that follow it; no one window may outvote the others. */
-enum { STEP = 1024, AHEAD = 3 * WINDOWS_PER_S / 2, KEPT = AHEAD + 1 };
+ * mean verdict of the windows that follow it, of which no one may outvote the others; and it lies
+ * at its window's middle rather than at its end. */
+enum {
+    STEP = 1024,
+    AHEAD = 3 * WINDOWS_PER_S / 2,
+    KEPT = AHEAD + 1,
+    HALF_WINDOW = WINDOWS_PER_S / 10
+};
 static const double surest_log_odds = 4;
 
 typedef struct verdict {
-    double end_s, log_odds;
+    double log_odds;
     bool voiced;
 } verdict;
 
@@ -26,8 +32,14 @@ typedef struct classify {
     double voiced_rows, singing_rows;
 } classify;
 
+static double next_time_s(const classify *self)
+{
+    return ((double)self->written + 1 - (self->ahead ? HALF_WINDOW : 0)) / WINDOWS_PER_S;
+}
+
 static void write_row(classify *self)
 {
+    double time_s = next_time_s(self);
     const verdict *own = &self->verdicts[self->written % KEPT];
     double sum = 0, count = 0;
     for (uint64_t n = self->written++; own->voiced && n < self->heard; n++) {
@@ -38,9 +50,10 @@ static void write_row(classify *self)
         self->singing = round(1e4 / (1 + exp(-sum / count))) / 1e4;
     self->voiced_rows += own->voiced;
     self->singing_rows += own->voiced && self->singing >= 0.5;
-    entrain_value row[] = {{own->end_s}, {own->voiced}, {self->singing}};
-    entrain_stream_write_row(self->output, row);
-    entrain_stream_advance(self->output, (double)(self->written + 1) / WINDOWS_PER_S);
+    entrain_value row[] = {{time_s}, {own->voiced}, {self->singing}};
+    if (time_s >= 0)
+        entrain_stream_write_row(self->output, row);
+    entrain_stream_advance(self->output, next_time_s(self));
 }
 
 static void judge(void *context, const voice_window *window)
@@ -50,7 +63,7 @@ static void judge(void *context, const voice_window *window)
     double log_odds = window->voiced ? network_run(&self->network, window->features, &activity) : 0;
     if (self->ahead)
         log_odds = fmin(fmax(log_odds, -surest_log_odds), surest_log_odds);
-    self->verdicts[self->heard++ % KEPT] = (verdict){window->end_s, log_odds, window->voiced};
+    self->verdicts[self->heard++ % KEPT] = (verdict){log_odds, window->voiced};
     if (self->heard > self->written + self->ahead)
         write_row(self);
 }
@@ -81,7 +94,7 @@ static entrain_status start(entrain_node *node, entrain_error *error)
     (void)error;
     classify *self = entrain_node_state(node);
     self->ahead = entrain_node_is_live(node) || entrain_option_flag(node, "causal") ? 0 : AHEAD;
-    entrain_stream_advance(self->output, 1.0 / WINDOWS_PER_S);
+    entrain_stream_advance(self->output, next_time_s(self));
     return ENTRAIN_OK;
 }
 

@@ -26,8 +26,8 @@ talker talker_make(uint64_t seed)
     self.is_singing = chance(&self, 0.5);
     self.speaking_midi = self.midi = between(&self, 41, 61);
     self.singing_midi = self.speaking_midi + between(&self, 0, 13);
-    self.liveliness = log_between(&self, 0.7, 3.5);
-    self.syllable_s = between(&self, 0.14, 0.29);
+    self.liveliness = log_between(&self, 0.9, 3.5);
+    self.syllable_s = between(&self, 0.13, 0.25);
     self.note_s = log_between(&self, 0.22, 1.1);
     self.voiceless_share = between(&self, 0.15, 0.6);
     self.vibrato_depth = chance(&self, 0.5) ? log_between(&self, 0.15, 1.3) : 0;

@@ -99,7 +99,7 @@ static stability_frame hear_pitch(windows *self)
 
 static void give_window(windows *self)
 {
-    voice_window window = {.end_s = (double)self->frames / STABILITY_FRAMES_PER_S};
+    voice_window window = {0};
     size_t count = self->frames < WINDOW_FRAMES ? (size_t)self->frames : WINDOW_FRAMES, voiced = 0;
     for (size_t n = 0; n < count; n++) {
         voiced += self->voiced[n];

@@ -12,7 +12,7 @@ enum { WINDOWS_PER_S = 20, WINDOW_FEATURES = MFCC_COUNT + STABILITY_FEATURES };
 enum { WINDOWS_LOWEST_RATE_HZ = 2000 };
 
 typedef struct voice_window {
-    double end_s;
+
     bool voiced; /* for at least half of its length */
     float features[WINDOW_FEATURES];
 } voice_window;

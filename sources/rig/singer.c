@@ -104,6 +104,8 @@ voice_gesture singer_step(singer *self, double step_s)
     double midi = sung_midi(self, now, step_s), fo_hz = midi_to_hz(midi);
     double head = self->head, effort = now.effort, changing = 4 * head * (1 - head);
     double edge = ease(fmin(self->at_s, self->length_s - self->at_s) / onset_s);
+    /* The folds sound for a moment before they touch, and after they have parted. */
+    bool touching = self->at_s > 2 * onset_s && self->length_s - self->at_s > 3 * onset_s;
     double inhaling = self->at_s < 0 ? sin(-M_PI * self->at_s / self->breath_s) : 0;
     /* The jaw opens with effort, and keeps the first formant above the fundamental. */
     double first_formant_hz = fmax(620 + 130 * effort, 1.15 * fo_hz);
@@ -116,7 +118,7 @@ voice_gesture singer_step(singer *self, double step_s)
         .firmness = mix(0.15 + 0.8 * ease(0.1 + effort), 0.2 + 0.35 * effort, head),
         .breathiness = mix(0.06, 0.008, sqrt(effort)),
         .roughness = mix(0.005, 0.0015, effort) + 0.02 * changing,
-        .egg_amplitude = edge * mix(0.08 + 0.5 * ease(1.3 * effort), 0.06 + 0.2 * effort, head),
+        .egg_amplitude = touching * mix(0.08 + 0.5 * ease(1.3 * effort), 0.06 + 0.2 * effort, head),
         .formants_hz = {first_formant_hz, 1080 + 100 * effort, 2550, 2950 - 150 * effort, 3600},
     };
 }
