@@ -93,7 +93,7 @@ def main() -> None:
                                           ("singing", SINGERS, "")]:
                 played = notes(voices, pace, table)
                 if played:
-                    report(f"{' '.join(['gate', *pace])}: share removed of {played} notes of {label}",
+                    report(f"{' '.join(['gate', *pace])}: removed of {played} notes of {label}",
                            1 - notes(voices, ["--gate", *pace], table) / played, target)
         take = DATA / "singing" / "vocadito_1.wav"
         own = cpu_seconds([PROGRAM, "classify", take, "--out", table, "--force"])

@@ -35,7 +35,7 @@ def speeds(folder: Path) -> None:
     own = seconds(f'rig:csv {{ stream = rig:file {{ path = "{belt}" }}, path = "{table}" }}')
     report("WAV to CSV, CPU time over sox's to text",
            own / cpu_seconds(["sox", belt, folder / "b.dat"], 1))
-    own = seconds(f'rig:wav {{ stream = rig:table {{ path = "{table}" }}, path = "{folder}/a.wav" }}')
+    own = seconds(f'rig:wav {{ stream = rig:table {{ path = "{table}" }}, path = "{belt}" }}')
     report("CSV to WAV, CPU time over sox's from text",
            own / cpu_seconds(["sox", folder / "b.dat", folder / "b.wav"], 1))
 
@@ -44,8 +44,9 @@ def large(folder: Path) -> None:
     """Copies a WAV whose sizes overflowed; the last samples must come through."""
     frames, ending = 2 ** 30 + 1000, np.arange(200, dtype="<i2")
     with open(folder / "large.wav", "wb") as file:
-        file.write(struct.pack("<4sI8sIHHIIHH4sI", b"RIFF", (4 * frames + 36) % 2 ** 32, b"WAVEfmt ",
-                               16, 1, 2, 48000, 192000, 4, 16, b"data", 4 * frames % 2 ** 32))
+        file.write(struct.pack("<4sI8sIHHIIHH4sI", b"RIFF", (4 * frames + 36) % 2 ** 32,
+                               b"WAVEfmt ", 16, 1, 2, 48000, 192000, 4, 16, b"data",
+                               4 * frames % 2 ** 32))
         file.seek(44 + 4 * frames - ending.nbytes)
         file.write(ending.tobytes())
     copy = folder / "copy.wav"

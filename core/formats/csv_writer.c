@@ -107,14 +107,11 @@ static double rounded(double value, int digits)
 
 void csv_put_number(csv_writer *self, double value)
 {
-    int digits = FLOAT_DIGITS;
-    if (value == rint(value))
-        digits = TYPED_DIGITS;
-    else if ((float)value == value && (float)rounded(value, SHORT_FLOAT_DIGITS) == value)
-        digits = SHORT_FLOAT_DIGITS;
-    else if ((float)value != value && rounded(value, TYPED_DIGITS) == value)
-        digits = TYPED_DIGITS;
-    csv_put_digits(self, value, digits);
+    bool is_float = (float)value == value;
+    int fewer = is_float ? SHORT_FLOAT_DIGITS : TYPED_DIGITS;
+    double read_back = rounded(value, fewer);
+    bool is_kept = is_float ? (float)read_back == value : read_back == value;
+    csv_put_digits(self, value, is_kept ? fewer : FLOAT_DIGITS);
 }
 
 entrain_status csv_end_row(csv_writer *self, entrain_error *error)

@@ -48,7 +48,8 @@ static int encoding_of(const sound_layout *layout)
 static entrain_status open_file(sound_writer *self, const char *path, entrain_error *error)
 {
     const sound_layout *layout = &self->layout;
-    double frame_bytes = (double)layout->channels * (layout->format ? layout->format / 8.0 : 4);
+    double frame_bytes =
+        (double)layout->channels * (layout->format ? (int)layout->format / 8.0 : 4);
     double expected_bytes = layout->expected_s * layout->rate_hz * frame_bytes;
     int container = SF_FORMAT_AIFF;
     if (layout->container == SOUND_WAV)

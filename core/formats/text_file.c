@@ -133,7 +133,7 @@ static char *convert(iconv_t decoder, char **from, size_t *size, char *to, bool 
 
 static entrain_status decode_more(text_file *self, entrain_error *error)
 {
-    if (self->released && self->at) {
+    if (self->released && self->text) {
         memmove(self->text, self->text + self->at, self->size - self->at);
         self->size -= self->at;
         self->at = 0;

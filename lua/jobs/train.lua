@@ -130,8 +130,10 @@ return {
         local words = "Learnt from %d windows of speech and %d of singing."
         jobs.say(words:format(facts.speech_windows, facts.singing_windows))
 
+        -- A bare name might be that of a built-in model.
         args.out = args.out:find("/") and args.out or "./" .. args.out
-        local wrong, sung = share_sung(sets["test-speech"], args), share_sung(sets["test-singing"], args)
+        local wrong = share_sung(sets["test-speech"], args)
+        local sung = share_sung(sets["test-singing"], args)
         local result = {
             speech_windows = facts.speech_windows,
             singing_windows = facts.singing_windows,
@@ -145,7 +147,7 @@ return {
             end
         end
         if not (wrong or sung) then
-            jobs.say("To measure its accuracy, give other people's --test-speech and --test-singing.")
+            jobs.say("To measure it, give other people's --test-speech and --test-singing.")
         end
         return result
     end,

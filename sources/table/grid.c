@@ -133,10 +133,11 @@ entrain_status grid_fit(grid *found, spool *times, double zero, double unit_s, e
     double digit_s, period_s = guess_period_s(&rows, &digit_s);
     if (period_s > 0) {
         *found = fit(&rows, period_s, digit_s);
-        /* Events that merely fall on round times skip as many samples as they fill. */
+        /* Events that merely fall on round times skip as often as not; a clock that was set while
+         * logging skips far more than the whole table. */
         found->is_regular =
             found->spread_s <= fmin(widest_spread_share / found->rate_hz, widest_spread_s) &&
-            4 * rows.skips < rows.rows;
+            4 * rows.skips < rows.rows && rows.index < 100 * (double)rows.rows;
     }
     /* Times with too few digits for their rate repeat or skip, although no sample is missing. */
     if (!found->is_regular || rows.skips > FEW_SKIPS) {

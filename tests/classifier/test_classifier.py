@@ -119,7 +119,8 @@ class Train(ClassifierTest):
     def test_a_model_learns_the_labels_that_it_is_given(self):
         """With the folders exchanged, so that only what was learnt can pass."""
         found = self.summary("train", "--speech", "song", "--singing", "talk, é", "--out", "m.json",
-                             "--test-speech", "other song.wav", "--test-singing", "other talk, é.wav")
+                             "--test-speech", "other song.wav",
+                             "--test-singing", "other talk, é.wav")
         self.assertGreater(found["balanced_accuracy"], 0.95)
         self.assertLess(self.share_sung(self.classify("other song.wav", "--model", "m.json")), 0.05)
 

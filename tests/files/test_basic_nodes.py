@@ -2,6 +2,7 @@
 import numpy as np
 from scipy import signal
 
+from support import read_table
 from support.streams import StreamTest
 
 RATE = 1000
@@ -43,8 +44,10 @@ class Join(StreamTest):
         self.sound("a.wav", np.random.default_rng(1).normal(0, 0.1, 40000), 8000)
         self.sound("b.wav", np.zeros(40000), 8000)
         self.text("rows.csv", "time_s,n\n1.5,7\n")
-        self.script(f'''local worn = rig:sync {{ reference = {A}, device = rig:file {{ path = "b.wav" }} }}
-            rig:csv {{ path = "out.csv", stream = rig:join {{ records = {table("rows")}, signals = worn }} }}
+        self.script(f'''local b = rig:file {{ path = "b.wav" }}
+            local worn = rig:sync {{ reference = {A}, device = b }}
+            local joined = rig:join {{ records = {table("rows")}, signals = worn }}
+            rig:csv {{ path = "out.csv", stream = joined }}
             rig:run()''', status=3)
         self.assertEqual((self.folder / "out.csv").read_text(), "time_s,n,b.1\n1.5,7,\n")
 
@@ -64,6 +67,19 @@ class Mapping(StreamTest):
             length = self.table_of("rig:magnitude { stream = scaled }", before=before)
             self.assert_near(length["magnitude"], [5, 0, 5, 10, 15])
             self.assert_near(length["time_s"], np.arange(5))
+
+    def test_a_protocol_changes_settings_while_they_run(self):
+        self.sound("a.wav", np.sin(200 * np.pi * TIME), RATE)
+        self.script(f'''local low = rig:filter {{ signal = {A}, lowpass_hz = 2 }}
+            local loud = rig:gain {{ stream = low }}
+            rig:csv {{ path = "out.csv", stream = loud }}
+            rig:run(function(lab)
+                lab:wait(2); lab:set(low, "lowpass_hz", 0); lab:set(loud, "factor", 3)
+                lab:wait(1.9)
+            end)''', "--set", "graph.block=100")
+        found = read_table(self.folder / "out.csv")["x"]
+        self.assertLess(np.abs(found[1500:1900]).max(), 0.01)
+        self.assert_near(found[2500:3500], 3 * np.sin(200 * np.pi * TIME[2500:3500]))
 
     def test_wrong_options_are_refused(self):
         self.sound("a.wav", np.zeros((10, 3)), RATE)
@@ -109,7 +125,8 @@ class Filters(StreamTest):
 
     def test_resampling_keeps_time_and_lets_nothing_fold(self):
         for rate, extra in [(100, 0.5 * np.sin(2 * np.pi * 180 * TIME)), (2205, 0)]:
-            found = self.through("resample", 2 + np.sin(14 * np.pi * TIME) + extra, f"rate = {rate}")
+            sway = 2 + np.sin(14 * np.pi * TIME)
+            found = self.through("resample", sway + extra, f"rate = {rate}")
             self.assertEqual(len(found), 4 * rate)
             expected = 2 + np.sin(14 * np.pi * np.arange(4 * rate) / rate)
             self.assert_near(found[rate:-rate], expected[rate:-rate], 1e-3)

@@ -12,7 +12,7 @@ class Rig(StreamTest):
         self.run_graph(f'''local lab = rig:rig {{ {options} }}
             rig:wav {{ path = "desk_Voice_EGG.wav", stream = lab.desk }}
             rig:wav {{ path = "belt.wav", stream = lab.belt }}''', *arguments)
-        return [soundfile.read(self.folder / name)[0] for name in ("desk_Voice_EGG.wav", "belt.wav")]
+        return [soundfile.read(self.folder / x)[0] for x in ("desk_Voice_EGG.wav", "belt.wav")]
 
     def test_the_reported_faults_are_the_true_ones(self):
         for offset_s, sign in [(0.3, 1), (-0.4, -1)]:
@@ -50,6 +50,7 @@ class Rig(StreamTest):
         self.assertGreater(kept.mean(), 0.9)
         self.assertGreater(len(set(zip(midi.round(), level.round()))), 500)
         chest = midi < 58
-        self.assertGreater(slope[chest & (level > 85)].mean(), 2 * slope[chest & (level < 58)].mean())
+        self.assertGreater(slope[chest & (level > 85)].mean(),
+                           2 * slope[chest & (level < 58)].mean())
         self.assertGreater(contact[chest & (level > 85)].mean(),
                            contact[(midi > 68) & (level > 85)].mean() + 0.1)

@@ -55,7 +55,8 @@ class Reading(SoundTest):
                 self.sound(name, samples, 96000, subtype)
                 self.assert_near(self.copy(name), soundfile.read(self.folder / name)[0], 0)
                 info = soundfile.info(self.folder / "copy.wav")
-                self.assertEqual((info.subtype, info.samplerate, self.warnings), (subtype, 96000, ""))
+                self.assertEqual((info.subtype, info.samplerate), (subtype, 96000))
+                self.assertEqual(self.warnings, "")
 
     def test_names_and_clocks(self):
         self.sound("Åsa: 1_Voice_EGG.wav", noise(10, 3), 8000)
@@ -63,7 +64,8 @@ class Reading(SoundTest):
         a = 'local a = rig:file { path = "Åsa: 1_Voice_EGG.wav" };'
         self.assertEqual(list(self.table_of("a", before=a)), ["time_s", "voice", "egg", "3"])
         self.assertEqual(self.script(a + "print(entrain.describe(a).name)").stdout, "Åsa: 1\n")
-        both = a + 'rig:wav { path = "c.wav", stream = { a.egg, rig:file { path = "-b.wav", %s } } }'
+        both = a + '''local b = rig:file { path = "-b.wav", %s }
+            rig:wav { path = "c.wav", stream = { a.egg, b } }'''
         self.script(both % "" + "; rig:run()", status=2)
         self.run_graph(both % 'clock = "file"')
         self.assertEqual(soundfile.info(self.folder / "c.wav").channels, 2)
@@ -182,13 +184,15 @@ class Writing(SoundTest):
     def test_the_shorter_signal_is_padded_and_rates_must_agree(self):
         self.sound("a.wav", noise(5000), 8000, "PCM_16")
         self.sound("b.wav", noise(3000), 8000, "PCM_24")
-        lua = '''rig:wav { path = "c.wav", stream = { rig:file { path = "b.wav", clock = "c" },
-                                                      rig:file { path = "a.wav", clock = "c" } } }'''
+        lua = '''rig:wav { path = "c.wav", stream = {
+            rig:file { path = "b.wav", clock = "c" },
+            rig:file { path = "a.wav", clock = "c" } } }'''
         self.run_graph(lua)
         a, b, c = (soundfile.read(self.folder / f"{name}.wav")[0] for name in "abc")
         self.assert_near(c, np.c_[np.r_[b, np.zeros(2000)], a], 0)
         self.sound("b.wav", noise(3000), 4000)
-        self.assertIn("resample", self.script(lua + "; rig:run()", "--force", status=2).stderr)
+        done = self.script(lua + "; rig:run()", "--force", status=2)
+        self.assertIn("resample", done.stderr)
 
     def test_no_file_holds_the_time_of_writing(self):
         self.sound("a.wav", noise(100), 8000)

@@ -1,6 +1,7 @@
 """The table source and the csv sink."""
 import numpy as np
 
+from support import read_table
 from support.streams import StreamTest
 
 TABLE = 'rig:table { path = "a.csv", %s }'
@@ -22,7 +23,7 @@ class Tables(StreamTest):
         return self.refusal(TABLE % options, status)
 
     def test_time_in_its_everyday_forms(self):
-        midnight = 86400 - 0.2
+        midnight = 86400 - 0.2 + 1e-6
         forms = {
             "time_s": lambda t: f"{t:.2f}",
             "Time (ms)": lambda t: f"{t * 1000:.0f}",
@@ -30,10 +31,10 @@ class Tables(StreamTest):
             "timestamp": lambda t: f"{1.7e12 + t * 1000:.0f}",
             "Time [days]": lambda t: f"{45356.5 + t / 86400:.11f}",
             "TIME": lambda t: f"00:{t:05.2f}",
-            "Uhrzeit": lambda t: clock(midnight + t + 1e-6),
-            "when": lambda t: ("2023-12-31T" if t < 0.2 else "2024-01-01T") + clock(midnight + t + 1e-6),
-            "us date": lambda t: ("3/4/2024 " if t < 0.2 else "3/5/2024 ") + clock(midnight + t + 1e-6),
-            "uk date": lambda t: ("4/3/2024 " if t < 0.2 else "5/3/2024 ") + clock(midnight + t + 1e-6),
+            "Uhrzeit": lambda t: clock(midnight + t),
+            "when": lambda t: ("2023-12-31T" if t < 0.2 else "2024-01-01T") + clock(midnight + t),
+            "us date": lambda t: ("3/4/2024 " if t < 0.2 else "3/5/2024 ") + clock(midnight + t),
+            "uk date": lambda t: ("4/3/2024 " if t < 0.2 else "5/3/2024 ") + clock(midnight + t),
         }
         for name, form in forms.items():
             with self.subTest(name):
@@ -53,6 +54,16 @@ class Tables(StreamTest):
         self.assertEqual(self.facts["table"]["rate_hz"], 11025)
         self.assertIn("701 samples in 2 gaps", self.warnings)
 
+    def test_teensydaq_is_aligned_by_its_microphone_column(self):
+        room = np.random.default_rng(4).normal(0, 0.1, 96000)
+        room *= np.repeat(np.random.default_rng(5).uniform(0, 1, 120), 800) ** 2
+        self.sound("desk.wav", room, 8000)
+        self.text("a.csv", "".join(f"{n / 8000},0.5,{1.65 + x:.4f}\n"
+                                   for n, x in enumerate(room[12000:]) if not 40000 < n < 40400))
+        self.entrain("sync", "desk.wav", "a.csv:2", "--out", "out")
+        knots = read_table(self.folder / "out" / "a_clock.csv")
+        self.assertLess(np.abs(knots["reference_s"] - knots["device_s"] - 1.5).max(), 1e-4)
+
     def test_rounded_times_still_give_the_true_rate(self):
         for rate, decimals in [(60, 3), (700, 3), (8000, 3), (8000, 4), (29.97, 4), (0.5, 1)]:
             with self.subTest(rate=rate, decimals=decimals):
@@ -64,7 +75,8 @@ class Tables(StreamTest):
     def test_rows_off_a_grid_keep_their_own_times(self):
         jitter = np.random.default_rng(2).uniform(0, 0.004, 50)
         for times in (np.arange(50) / 100 + jitter, np.arange(50) / 100 + 0.005,
-                      np.arange(50) / 100 - 0.1, np.array([1.5, 2, 2.5, 5, 9.5])):
+                      np.arange(50) / 100 - 0.1, np.array([1.5, 2, 2.5, 5, 9.5]),
+                      np.r_[0:25, 10 ** 7:10 ** 7 + 25] / 100):
             table = self.read("t,x\n" + "".join(f"{t:.7f},1\n" for t in times))
             self.assertEqual(self.kind, "records")
             self.assert_near(table["time_s"], times)
@@ -83,7 +95,8 @@ class Tables(StreamTest):
         self.assertEqual({k: list(v) for k, v in table.items()}, {"time_s": [3, 4.5], "x": [5, 6]})
 
     def test_columns_are_picked_and_an_empty_cell_costs_no_other(self):
-        text = ",Time,A,b,b\n" + "".join(f"{n},{n / 10},{n},{n if n % 2 else ''},7\n" for n in range(6))
+        text = ",Time,A,b,b\n"
+        text += "".join(f"{n},{n / 10},{n},{n if n % 2 else ''},7\n" for n in range(6))
         self.assertEqual(list(self.read(text)), ["time_s", "A", "b", "b_3"])
         self.assertEqual(self.kind, "records")
         self.assertEqual(list(self.read(text, 'columns = { "a" }')["A"]), list(range(6)))

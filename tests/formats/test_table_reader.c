@@ -53,8 +53,7 @@ START_TEST(everyday_forms_read_alike)
         "t;x\n0,5;-1,25\n1;2\n",
         "t;x;\n0.5;-1.25;\n1;2;\n;;\n",
         "sep=;\nt;x\n0,5;-1,25\n1;2\n",
-        "t\tx\n0,5\t\xE2\x88\x92"
-        "1,25\n1\t2\n",
+        "t\tx\n0,5\t−1,25\n1\t2\n",
         "t|x\n.5|-125e-2\n+1|2.\n",
         "  t   x\n  0.5  -1.25\n  1 \t 2\n",
         "t x\n0,5 -1,25\n1,0 2,0\n",
