@@ -1,20 +1,12 @@
-/* A libFuzzer target for the archive's reader and for replay; tests/fuzz/archive.sh runs it.
+/* The archive's reader, and replay.
  *
  * Random bytes never pass a checksum, so an input is a list of chunks, which this file compresses
  * and seals: a byte of options, then for each chunk an entry as in the index, and its content. */
-#include <stdio.h>
-#include <stdlib.h>
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include "core/formats/archive/chunk.h"
 #include "core/formats/archive/packer.h"
-#include "entrain/graph.h"
+#include "tests/fuzz/harness.h"
 
 enum { WITH_SPAN = 1, WITH_TAKE = 2, UNSEALED_TAIL = 4, SMALL_BLOCKS = 8 };
-
-extern const entrain_node_type archive_survey_node, replay_node;
-const entrain_node_type *const builtin_types[] = {&archive_survey_node, &replay_node, NULL};
 
 static void seal_chunks(byte_cursor *in, byte_buffer *file)
 {
@@ -54,7 +46,7 @@ static void run(const char *type, const char *path, unsigned options)
         entrain_node_set(node, "take", "1", &error);
     if (options & SMALL_BLOCKS)
         entrain_graph_set(graph, "graph.block", "16", &error);
-    entrain_graph_run(graph, &error);
+    fuzz_accepted(entrain_graph_run(graph, &error), &error);
     entrain_graph_free(graph);
 }
 
@@ -67,14 +59,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     if (options & UNSEALED_TAIL)
         bytes_append(&file, in.at, in.left);
 
-    char path[64];
-    int descriptor = memfd_create("take", 0);
-    if (write(descriptor, file.bytes, file.size) != (ssize_t)file.size)
-        abort();
-    snprintf(path, sizeof path, "/proc/self/fd/%d", descriptor);
+    const char *path = fuzz_path(file.bytes, file.size);
     run("archive_survey", path, options);
     run("replay", path, options);
-    close(descriptor);
     bytes_free(&file);
     return 0;
 }
