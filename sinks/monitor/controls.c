@@ -4,6 +4,7 @@
 
 #include "core/fail.h"
 #include "core/number.h"
+#include "core/utf8.h"
 #include "sinks/monitor/watch.h"
 
 typedef struct control {
@@ -67,10 +68,9 @@ static entrain_status save(watch *self, const server_request *request, message *
     return entrain_fail(error, ENTRAIN_USAGE, "only a map or clusters can be saved");
 }
 
-entrain_status watch_control(const server_request *request, message *reply, void *context,
-                             entrain_error *error)
+static entrain_status carry_out(watch *self, const server_request *request, message *reply,
+                                entrain_error *error)
 {
-    watch *self = context;
     if (strcmp(request->action, "hello") == 0)
         return ENTRAIN_OK;
     if (strcmp(request->action, "compare") == 0)
@@ -78,4 +78,16 @@ entrain_status watch_control(const server_request *request, message *reply, void
     if (strcmp(request->action, "save") == 0)
         return save(self, request, reply, error);
     return steer(self, request, error);
+}
+
+entrain_status watch_control(const server_request *request, message *reply, void *context,
+                             entrain_error *error)
+{
+    entrain_status status = carry_out(context, request, reply, error);
+    if (status == ENTRAIN_OK)
+        return status;
+    /* A refusal quotes the request, which may hold any bytes. */
+    char line[ENTRAIN_MESSAGE_SIZE];
+    utf8_copy_printable(line, sizeof line, error->message);
+    return entrain_fail(error, status, "%s", line);
 }
