@@ -76,7 +76,7 @@ static void write_label(FILE *out, const char *label)
 {
     fputs(*label && strchr("=+-@", *label) ? ";'" : ";", out);
     for (; *label; label++)
-        fputc(strchr(";\"\r\n", *label) ? ' ' : *label, out);
+        fputc(strchr(";\"\t\r\n", *label) ? ' ' : *label, out);
 }
 
 bool cluster_file_write(const cluster_file *self, FILE *out)

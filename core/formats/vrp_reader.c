@@ -1,11 +1,12 @@
 #include "core/formats/vrp_reader.h"
 
+#include <float.h>
 #include <math.h>
 #include <strings.h>
 
 #include "core/fail.h"
 #include "core/formats/table_reader.h"
-#include "core/maps/map_layers.h"
+#include "core/formats/vrp_writer.h"
 
 enum { MOST_COLUMNS = 256, MOST_TITLE_ROWS = 50, NO_LAYER = -1 };
 
@@ -15,6 +16,7 @@ typedef struct reader {
     int midi_column, level_column, total_column;
     int layers[MOST_COLUMNS];
     size_t width;
+    char saved_names[MOST_COLUMNS][MAP_NAME_SIZE]; /* once the map is written and read again */
 } reader;
 
 /* The column of the current row that reads `name`, or -1. */
@@ -43,6 +45,19 @@ static entrain_status find_header(reader *self, const char *path, entrain_error 
     return ENTRAIN_FAILED;
 }
 
+/* Columns that differ only in their separators would be one in every map made from this. */
+static bool repeats_column(reader *self, size_t column, const char *name)
+{
+    char heading[MAP_NAME_SIZE], *saved = self->saved_names[column];
+    vrp_heading_of(name, heading);
+    map_name_of(heading, saved);
+    for (size_t i = 0; i < column; i++)
+        if (strcmp(self->saved_names[i], saved) == 0)
+            return true;
+    return table_names_match(saved, "midi") || table_names_match(saved, "dB") ||
+           table_names_match(saved, "spl_db");
+}
+
 static entrain_status add_layers(reader *self, entrain_error *error)
 {
     self->width = table_cell_count(self->table);
@@ -60,8 +75,7 @@ static entrain_status add_layers(reader *self, entrain_error *error)
         char name[MAP_NAME_SIZE];
         map_name_of(heading, name);
         if (((int)i != self->total_column && voice_map_find(self->map, name) >= 0) ||
-            table_names_match(name, "midi") || table_names_match(name, "dB") ||
-            table_names_match(name, "spl_db"))
+            repeats_column(self, i, name))
             return table_fail(self->table, error, "the column %s is there twice; delete one",
                               heading);
         self->layers[i] = voice_map_add_layer(self->map, name, "");
@@ -122,6 +136,9 @@ static entrain_status read_row(reader *self, entrain_error *error)
             continue;
         double value;
         TRY(table_number(self->table, i, &value, error));
+        if (fabs(value) > FLT_MAX) /* sums and means of larger ones could overflow */
+            return table_fail(self->table, error, "%g is too large for a voice map; correct it",
+                              value);
         voice_map_put(self->map, layer, cell, value, 1);
     }
     return ENTRAIN_OK;

@@ -4,20 +4,24 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/maps/map_layers.h"
 #include "core/number.h"
 
 /* FonaDyn's precision; a sensor's unit is unknown, so it keeps significant digits instead. */
 enum { METRIC_DECIMALS = 5, COUNT_DECIMALS = 2, SENSOR_DIGITS = 8 };
 
-/* FonaDyn knows no quoting, so separators cannot stay in a heading. */
+void vrp_heading_of(const char *name, char heading[MAP_NAME_SIZE])
+{
+    map_heading_of(name, heading);
+    for (char *c = heading; (c = strpbrk(c, ";,\""));)
+        *c = '_';
+}
+
 static void write_heading(FILE *file, const char *name)
 {
     char heading[MAP_NAME_SIZE];
-    map_heading_of(name, heading);
+    vrp_heading_of(name, heading);
     fputs(*heading && strchr("=+-@", *heading) ? ";'" : ";", file);
-    for (const char *c = heading; *c; c++)
-        fputc(strchr(";,\"", *c) ? '_' : *c, file);
+    fputs(heading, file);
 }
 
 static void write_value(FILE *file, const map_layer *layer, double value)

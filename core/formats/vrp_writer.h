@@ -4,7 +4,10 @@
 
 #include <stdio.h>
 
-#include "core/maps/voice_map.h"
+#include "core/maps/map_layers.h"
+
+/* A layer's heading in the file. FonaDyn knows no quoting, so separators become underscores. */
+void vrp_heading_of(const char *name, char heading[MAP_NAME_SIZE]);
 
 /* Empty layers are left out, but for metrics and sensors. False, with errno set, if it could not be
  * written. */
