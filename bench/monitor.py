@@ -111,6 +111,7 @@ def watch(folder: str, label: str, script: str, height: int) -> float:
     report(f"{label}: frames in the worst second", int(frames.min()))
     for name, percent in [("median", 50), ("99th percentile", 99), ("worst", 100)]:
         report(f"{label}: capture to page, ms, {name}", np.percentile(delays_ms, percent), "<= 100")
+    report(f"{label}: cycles within 100 ms, %", 100 * float(np.mean(delays_ms <= 100)))
     report(f"{label}: pipe itself late, ms, 99th percentile", 1000 * np.percentile(late_s, 99))
     return share
 

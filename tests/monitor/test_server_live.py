@@ -166,8 +166,7 @@ class Recordings(MonitorTest):
         self.script("""rig:archive { path = "take.entrain",
                                      streams = { rig:table { path = "belt.csv", rate = 100 } } }
                        rig:run()""")
-        process, address = self.watch('rig:replay { path = "take.entrain" }',
-                                      "--set", "graph.block=2")
+        process, address = self.watch('rig:replay { path = "take.entrain" }')
         began_s = time.monotonic()
         viewer = self.viewer(address)
         viewer.until_end()
