@@ -132,6 +132,9 @@ static entrain_status claim(entrain_file *file, entrain_error *error)
     if (!*file->path || strlen(file->path) >= PATH_MAX)
         return entrain_fail(error, ENTRAIN_USAGE, "the file's name is %s; give another",
                             *file->path ? "too long" : "empty");
+    if (file->use != ENTRAIN_FILE_READ && strcmp(file->path, "-") == 0)
+        return entrain_fail(error, ENTRAIN_USAGE,
+                            "results do not go to standard output; give a file's name");
     char existing[PATH_MAX], identity[2 * PATH_MAX];
     const char *rest = split_at_existing(file->path, existing);
     snprintf(identity, sizeof identity, "%s/%s", existing, rest);
@@ -211,14 +214,14 @@ entrain_status files_keep(entrain_graph *graph, entrain_error *error)
     EACH (file, graph->files) {
         if (!is_ours(file))
             continue;
-        if (file->node->dropped && file->use == ENTRAIN_FILE_RESULT) {
+        if (file->node->dropped && file->use == ENTRAIN_FILE_RESULT)
             unlink(file->write_path);
+        if (!exists(file->write_path)) {
             if (exists(file->path))
                 entrain_node_warn(file->node, "%s is from an earlier run, not from this one",
                                   file->path);
-        }
-        if (!exists(file->write_path))
             continue;
+        }
         if (file->write_path != file->path && rename(file->write_path, file->path) != 0)
             return fail_write(error, file->path);
         list_written(graph, file);

@@ -8,7 +8,7 @@ local entrain = require "entrain"
 local given = entrain.parameters {
     desk = "", -- voice and EGG, in that order; both devices are simulated unless given
     worn = "", -- a microphone and a sensor, in that order
-    level = 0.5, -- in the sensor's unit
+    level = 0, -- in the sensor's unit
     out = "movement",
 }
 

@@ -156,6 +156,26 @@ function define.inputs(node, port)
     end
 end
 
+--- A metatable for the rows of these inputs. An unknown value is nil, so a misspelt column would
+--- otherwise be nil too, and a condition on it would never be met.
+---@param inputs table[]
+---@return table
+function define.row_class(inputs)
+    local names, known = {}, {}
+    for _, input in ipairs(inputs) do
+        for _, field in ipairs(input.info.fields) do
+            names[#names + 1], known[field.name] = field.name, true
+        end
+    end
+    return {
+        __index = function(_, key)
+            if type(key) == "string" and not known[key] then
+                problems.check_keys({ [key] = true }, names, "there is no channel or column")
+            end
+        end,
+    }
+end
+
 --- Declares an output; a field is a name, or { name, unit, text, held }.
 ---@param node entrain.NodeEntry
 ---@param port string

@@ -100,7 +100,8 @@ function reference.markdown(types)
     local lines = {
         "# Nodes\n",
         "Made by `entrain nodes --markdown` from the nodes' own tables. Add a node with",
-        "`rig:TYPE { INPUT = stream, OPTION = value }`; any command takes `--set NODE.OPTION=VALUE`.\n",
+        "`rig:TYPE { INPUT = stream, OPTION = value }`; any command takes",
+        "`--set NODE.OPTION=VALUE`.\n",
         layout.wrap(table.concat(links, ", "), 0),
     }
     for _, type in ipairs(types) do

@@ -65,7 +65,8 @@ function class.__index(reference, key)
     elseif path.field then
         problems.refuse('%s is one channel, and has no "%s"', reference, name)
     elseif path.output or is_number then
-        return references.new { rig = path.rig, node = path.node, output = path.output, field = name }
+        local channel = { rig = path.rig, node = path.node, output = path.output, field = name }
+        return references.new(channel)
     end
     return references.new { rig = path.rig, node = path.node, output = name }
 end

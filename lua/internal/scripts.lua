@@ -28,6 +28,24 @@ local function read_script(path)
     return (text:gsub("^\xEF\xBB\xBF", ""):gsub("^#", "--#"))
 end
 
+--- The script's globals. Reading one that was never set is an error: as nil, a misspelt device
+--- would drop out of a list of streams without a word, and never be recorded.
+---@return table
+local function strict_globals()
+    local assigned = { arg = true }
+    return setmetatable({}, {
+        __index = function(_, name)
+            if _G[name] == nil and not assigned[name] then
+                problems.refuse('"%s" has not been given a value; check its spelling', name)
+            end
+            return _G[name]
+        end,
+        __newindex = function(_, name, value)
+            assigned[name], _G[name] = true, value
+        end,
+    })
+end
+
 ---@param args table the script's path, then NAME=VALUE words
 ---@return boolean ran false if it was ended at its first rig:run() because it is being checked
 return function(args)
@@ -40,9 +58,10 @@ return function(args)
     end
     local path = args[1]
     local text = read_script(path)
-    local chunk, why = load(text, "@" .. path, "t")
+    local chunk, why = load(text, "@" .. path, "t", strict_globals())
     if not chunk then
-        jobs.fail(why, jobs.USAGE)
+        local curly = why:find("<\\226>", 1, true) and '; use straight quotes (") and dashes (-)'
+        jobs.fail(why .. (curly or ""), jobs.USAGE)
     end
     -- The command line goes last, so that the stored script keeps its line numbers.
     host.script = text .. (text:find("\n$") and "" or "\n") .. host.command_line

@@ -23,16 +23,15 @@ end
 local output_methods = {}
 output_methods.__index = output_methods
 
---- Rows must come in order, and no later than the output's delay allows.
+--- Gives a row its time. Rows must come in order, and no later than the output's delay allows.
 ---@param node entrain.NodeEntry
 ---@param output table
 ---@param row table
----@return table
-local function stamped(node, output, row)
+local function stamp(node, output, row)
     local time_name = output.names[1]
     local time_s = row[time_name] or row[1]
     if time_s == nil and node.now_s then
-        time_s, row = node.now_s, setmetatable({ [time_name] = node.now_s }, { __index = row })
+        time_s, row[time_name] = node.now_s, node.now_s
     elseif type(time_s) ~= "number" or time_s ~= time_s then
         problems.refuse("this row needs its time in seconds, as %s", time_name)
     end
@@ -49,7 +48,6 @@ local function stamped(node, output, row)
         )
     end
     output.last_s = time_s
-    return row
 end
 
 ---@param row table
@@ -61,7 +59,9 @@ function output_methods:write(row)
             output.names[#output.names]
         )
     end
-    for key in pairs(row) do
+    local values = {}
+    for key, value in pairs(row) do
+        values[key] = value
         if not output.known[key] then
             problems.check_keys(
                 { [key] = true },
@@ -70,7 +70,10 @@ function output_methods:write(row)
             )
         end
     end
-    native.stream_write(output.pointer, output.delay_s and stamped(node, output, row) or row)
+    if output.delay_s then
+        stamp(node, output, values)
+    end
+    native.stream_write(output.pointer, values)
 end
 
 local node_methods = {}
@@ -147,7 +150,7 @@ local function read_rows(node, spec)
             break
         end
         node.now_s = time_s > -math.huge and time_s or nil
-        local row = native.input_read(input.pointer)
+        local row = setmetatable(native.input_read(input.pointer), node.row_class)
         if spec.on_row then
             spec.on_row(node.instance, row, input.port, input.number)
         end
@@ -192,6 +195,7 @@ local function behaviour_of(spec)
             end
             instance.inputs[port.name] = port.many and infos or infos[1]
         end
+        node.row_class = define.row_class(node.inputs)
         call("prepare", node)
     end
     function behaviour.process(node)

@@ -78,8 +78,12 @@ end
 local function give(rig, node, key, value)
     local is_list = type(value) == "table" and not references.path(value)
     local items = is_list and value or { value }
-    if is_list and next(items) and #items == 0 then
-        problems.refuse("%s: %s takes a list such as { a, b }, without names", node.name, key)
+    for index in pairs(items) do
+        if math.type(index) ~= "integer" then
+            problems.refuse("%s: %s takes a list such as { a, b }, without names", node.name, key)
+        elseif index ~= 1 and items[index - 1] == nil then
+            problems.refuse("%s: item %d of %s is nil; check its name", node.name, index - 1, key)
+        end
     end
     if named(node.type.inputs, key) or references.path(items[1]) then
         for _, stream in ipairs(items) do

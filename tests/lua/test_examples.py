@@ -54,9 +54,9 @@ class Examples(ProgramTest):
         self.example("movement", "--set", "rig.duration_s=20")
         cycles, events = self.table("cycles.csv"), self.table("events.csv")
         self.assertGreater(len(events["time_s"]), 3)
-        known = ~np.isnan(cycles["belt.breath"]) & (abs(cycles["belt.breath"] - 0.5) > 0.05)
+        known = ~np.isnan(cycles["belt.breath"]) & (abs(cycles["belt.breath"]) > 0.05)
         last = np.searchsorted(events["time_s"], cycles["time_s"][known]) - 1
-        np.testing.assert_array_equal((cycles["belt.breath"][known] > 0.5)[last >= 0],
+        np.testing.assert_array_equal((cycles["belt.breath"][known] > 0)[last >= 0],
                                       events["rising"][last[last >= 0]])
 
     def test_synthesiser(self):

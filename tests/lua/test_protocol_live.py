@@ -109,6 +109,7 @@ class Protocols(ProgramTest):
         for steps, words in (("lab:wiat(1)", 'did you mean "wait"?'),
                              ("lab:wait_for(ramp.m)", "choose from signal, t, n"),
                              ("lab:wait_for(ramp, nil, { timout = 1 })", 'did you mean "timeout"?'),
+                             ("lab:wait_for(ramp, function(f) return f.x end)", "from t, n"),
                              ("lab:wait_for(other)", "another clock"),
                              ("lab:wait_for(protocol.markers)", "depends on the protocol"),
                              ("lab:result { trail = 1 }", 'did you mean "trial"?'),

@@ -38,6 +38,7 @@ class Scripts(ProgramTest):
         self.assertRegex(self.script("\nlocal x = nil + 1", status=1).stderr,
                          r"^entrain: lab.lua:2: attempt to perform arithmetic")
         self.assertRegex(self.script("\n\nif then", status=2).stderr, r"^entrain: lab.lua:3: ")
+        self.assertIn("straight quotes", self.script("print(“a”)", status=2).stderr)
         self.assertIn("cannot read the script", self.entrain("run", "absent.lua", status=1).stderr)
 
     def test_a_script_saved_on_windows(self):
@@ -81,7 +82,8 @@ class Scripts(ProgramTest):
         return done.stderr
 
     def test_an_error_in_a_callback(self):
-        self.assertIn("nil value", self.faulty("frame.nothing()"))
+        self.assertIn("nil value", self.faulty("self.nothing()"))
+        self.assertIn('did you mean "n"?', self.faulty("print(frame.N)"))
         self.assertIn('did you mean "time_s"?', self.faulty("self.o:write { tim_s = 1 }"))
         self.assertIn("delay_s", self.faulty("self.o:write { time_s = 0.1 }"))
 

@@ -65,6 +65,11 @@ class Wiring(ProgramTest):
             "lab.lua:2:",
             "another name")
 
+    def test_a_misspelt_device_does_not_drop_out_of_a_list(self):
+        self.refused("local desk = rig:ramp {}\nrig:keep { streams = { desk, blet } }",
+                     'lab.lua:2: "blet"', "spelling")
+        self.refused("local none; rig:keep { streams = { none, rig:ramp {} } }", "item 1")
+
     def test_dot_for_colon(self):
         self.refused("rig.ramp {}", "with a colon")
 

@@ -20,6 +20,7 @@ local function watched_streams(node)
         if feed.port == "streams" then
             count = count + 1
             inputs[count].node, inputs[count].output = feed.node, feed.output
+            inputs[count].row_class = define.row_class { inputs[count] }
         end
     end
     return inputs

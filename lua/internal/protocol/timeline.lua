@@ -111,7 +111,7 @@ function Timeline:search(input, accept, deadline_s)
             self:pause()
         else
             rows = rows + 1
-            local row = native.input_read(input.pointer)
+            local row = setmetatable(native.input_read(input.pointer), input.row_class)
             if time_s >= self.now_s then
                 self.now_s = time_s
                 if accept(row) then
