@@ -3,19 +3,10 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/dsp/decimator.h"
 #include "core/dsp/vectorised.h"
 
 static const double KAISER_BETA = 9;
-
-static double bessel_i0(double x)
-{
-    double sum = 1, term = 1;
-    for (int k = 1; term > 1e-10 * sum; k++) {
-        term *= x * x / (4.0 * k * k);
-        sum += term;
-    }
-    return sum;
-}
 
 static void fill_phase(float *taps, double fraction)
 {
@@ -23,7 +14,7 @@ static void fill_phase(float *taps, double fraction)
     for (int k = 0; k < SINC_TAPS; k++) {
         double x = k - (SINC_REACH - 1) - fraction, edge = x / SINC_REACH;
         double sinc = x == 0 ? 1 : (k % 2 ? -sine : sine) / (M_PI * x);
-        values[k] = sinc * bessel_i0(KAISER_BETA * sqrt(1 - edge * edge));
+        values[k] = sinc * kaiser_window(edge, KAISER_BETA);
         sum += values[k];
     }
     /* A steady level, such as a sensor's bias, must not ripple with the fraction. */
