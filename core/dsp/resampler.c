@@ -3,7 +3,7 @@
 #include <soxr.h>
 #include <stdlib.h>
 
-enum { BLOCK_FRAMES = 512, SMALLEST_TRANSFORM_LOG2 = 8 };
+enum { BLOCK_FRAMES = 512, SMALLEST_TRANSFORM_LOG2 = 8, STEEP_RISE = 256 };
 
 struct resampler {
     soxr_t filter; /* NULL at equal rates */
@@ -19,10 +19,12 @@ resampler *resampler_create(double from_hz, double to_hz, size_t channels)
     self->channels = channels;
     if (from_hz == to_hz)
         return self;
-    /* Small transforms, so that the output comes evenly and soon. */
+    /* Small transforms, so that the output comes evenly and soon. Not where the rate rises steeply:
+     * libsoxr then writes past their end. */
     soxr_quality_spec_t quality = soxr_quality_spec(SOXR_MQ, 0);
     soxr_runtime_spec_t runtime = soxr_runtime_spec(1);
-    runtime.log2_min_dft_size = runtime.log2_large_dft_size = SMALLEST_TRANSFORM_LOG2;
+    if (to_hz < STEEP_RISE * from_hz)
+        runtime.log2_min_dft_size = runtime.log2_large_dft_size = SMALLEST_TRANSFORM_LOG2;
     self->filter = soxr_create(from_hz, to_hz, (unsigned)channels, NULL, NULL, &quality, &runtime);
     if (self->filter)
         return self;
