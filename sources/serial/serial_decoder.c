@@ -185,6 +185,17 @@ static void take_numbers_line(serial_decoder *self, bool had_return)
     self->handler(&packet, self->context);
 }
 
+/* Plain numbers have no counter, so a frame that is too long to read must still keep its place. */
+static void give_up_line(serial_decoder *self)
+{
+    self->waiting[self->size] = '\0';
+    serial_packet lost = {
+        .kind = PACKET_DAMAGED, .frames = 1, .values = self->values, .label = self->labels[0]};
+    if (self->protocol != DAQ_TEENSYDAQ && !self->in_cut_line && stood_for_a_frame(self))
+        self->handler(&lost, self->context);
+    serial_decoder_resume(self);
+}
+
 static void end_line(serial_decoder *self)
 {
     bool had_return = self->size && self->waiting[self->size - 1] == '\r';
@@ -212,7 +223,7 @@ void serial_decode(serial_decoder *self, const uint8_t *bytes, size_t size)
             continue;
         }
         if (self->size == SERIAL_LINE_SIZE)
-            serial_decoder_resume(self);
+            give_up_line(self);
         self->waiting[self->size++] = bytes[i];
     }
 }

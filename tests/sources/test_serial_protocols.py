@@ -81,6 +81,12 @@ class Protocols(LiveTest):
         self.read(lines, "rate = 100")
         self.assert_signal(with_gaps([[n, n] for n in range(30)], slice(10, 14)))
 
+    def test_a_line_past_the_limit_is_a_gap(self):
+        lines = [b"%d,%d\r\n" % (n, n) for n in range(30)]
+        lines[10] = b"0" * 1030 + lines[10]
+        self.read(lines, "rate = 100")
+        self.assert_signal(with_gaps([[n, n] for n in range(30)], slice(10, 11)))
+
     def test_choosing_and_scaling_channels(self):
         self.read(teensydaq_lines(CODES), 'inputs = 3, channels = { "mic", "breath" }, '
                   'scale = { 1, -2.5 }, offset = { 0, 4 }, units = { "V", "kPa" }')
