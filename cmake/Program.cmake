@@ -15,8 +15,8 @@ target_include_directories(entrain_binding SYSTEM PUBLIC ${LUA_INCLUDE_DIRS})
 entrain_strict(entrain_binding)
 
 # The interpreter that loads the module supplies Lua itself.
-# The library hides its helpers, so the module has its own copy of the two that the binding uses.
-add_library(entrain_module MODULE core/json.c core/suggest.c)
+# The library hides its helpers, so the module has its own copy of those that the binding uses.
+add_library(entrain_module MODULE core/json.c core/suggest.c core/utf8.c)
 target_link_libraries(entrain_module PRIVATE entrain_binding entrain_shared)
 set_target_properties(entrain_module PROPERTIES OUTPUT_NAME entrain PREFIX ""
                       LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lua)

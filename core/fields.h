@@ -4,6 +4,8 @@
 
 #include "entrain/stream.h"
 
+enum { SIGNAL_HIGHEST_RATE_HZ = 10000000 };
+
 /* Finds a field by its name, in any letter case, or by its number from 1; else suggests one. */
 entrain_status fields_find(const entrain_stream_info *info, const char *wanted, size_t *index,
                            entrain_error *error);

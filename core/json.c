@@ -4,19 +4,25 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/utf8.h"
+
 json_t *json_of_text(const char *text)
 {
     if (!text)
         return json_null();
     json_t *value = json_string(text);
-    char *plain = value ? NULL : strdup(text);
-    if (!plain)
+    char *mended = value ? NULL : malloc(2 * strlen(text) + 1), *to = mended;
+    if (!mended)
         return value;
-    for (char *c = plain; *c; c++)
-        if (*c & 0x80)
-            *c = '?';
-    value = json_string(plain);
-    free(plain);
+    while (*text) {
+        size_t size = utf8_character_size(text);
+        unsigned char byte = (unsigned char)*text;
+        char latin[] = {(char)(0xC0 | byte >> 6), (char)(byte & 0xBF)};
+        to = size ? mempcpy(to, text, size) : mempcpy(to, latin, sizeof latin);
+        text += size ? size : 1;
+    }
+    value = json_stringn(mended, (size_t)(to - mended));
+    free(mended);
     return value;
 }
 

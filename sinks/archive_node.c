@@ -8,6 +8,7 @@
 #include "core/formats/archive/chunk.h"
 #include "core/formats/archive/description.h"
 #include "core/formats/archive/writer.h"
+#include "core/json.h"
 #include "entrain/graph.h"
 
 /* Leaves over half of the promised second to the device's buffers and the disk. */
@@ -46,13 +47,16 @@ static bool add_stream(json_t *streams, const entrain_stream_info *info)
     return json_array_append_new(streams, entry) == 0 && !failed;
 }
 
-static void warn_of_rounding(entrain_node *node, const entrain_stream_info *info)
+static void warn_of_rounding(entrain_node *node, const entrain_input *input)
 {
-    if (info->kind == ENTRAIN_SIGNAL && info->format == ENTRAIN_INT32)
+    const entrain_stream_info *info = entrain_input_describe(input);
+    bool is_integer = info->format == ENTRAIN_INT32;
+    if (info->kind == ENTRAIN_SIGNAL &&
+        (is_integer || entrain_input_annotation(input, "rounded_from")))
         entrain_node_warn(node,
-                          "%s has 32-bit integers, which are kept to 24 significant "
+                          "%s has %s, which are kept to 24 significant "
                           "bits; keep the original too if the rest matter",
-                          info->name);
+                          info->name, is_integer ? "32-bit integers" : "64-bit floats");
 }
 
 static entrain_status prepare(entrain_node *node, entrain_error *error)
@@ -67,11 +71,11 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     self->stored = json_array();
     self->description = json_pack("{si so so s[]}", "version", ARCHIVE_VERSION, "program",
                                   json_sprintf("entrain %s", entrain_version()), "notes",
-                                  archive_json_text(notes ? notes : ""), "streams");
+                                  json_of_text(notes ? notes : ""), "streams");
     for (size_t i = 0; i < entrain_node_input_count(node, "streams"); i++) {
-        const entrain_stream_info *info =
-            entrain_input_describe(entrain_node_input(node, "streams", i));
-        warn_of_rounding(node, info);
+        const entrain_input *input = entrain_node_input(node, "streams", i);
+        const entrain_stream_info *info = entrain_input_describe(input);
+        warn_of_rounding(node, input);
         if (!add_stream(json_object_get(self->description, "streams"), info) ||
             json_array_append_new(self->stored, json_object()) != 0)
             return fail_memory(error);
@@ -119,7 +123,7 @@ static void add_calibration(const entrain_node *node, size_t stream, json_t *ann
         return;
     const char *details = entrain_option_text(node, "calibration");
     if (details)
-        json_object_set_new(annotations, "calibration", archive_json_text(details));
+        json_object_set_new(annotations, "calibration", json_of_text(details));
     double level_db = entrain_option_number(node, "full_scale_db");
     if (!isnan(level_db))
         json_object_set_new(annotations, "full_scale_db", json_sprintf("%.15g", level_db));
@@ -133,8 +137,7 @@ static entrain_status store_state(entrain_node *node, size_t stream, bool withdr
     json_t *annotations = json_object();
     const char *key;
     for (size_t i = 0; (key = entrain_input_annotation_key(input, i)); i++)
-        json_object_set_new(annotations, key,
-                            archive_json_text(entrain_input_annotation(input, key)));
+        json_object_set_new(annotations, key, json_of_text(entrain_input_annotation(input, key)));
     add_calibration(node, stream, annotations);
     bool changed = !json_equal(annotations, json_array_get(self->stored, stream));
     if (json_array_set_new(self->stored, stream, annotations) != 0)

@@ -104,12 +104,18 @@ static double number_in(const json_t *object, const char *key, double otherwise)
     return number;
 }
 
-static entrain_format format_of(const json_t *stream)
+/* A planar format has the same name, with a "p" after it. */
+static bool has_samples(const json_t *stream, const char *kind)
 {
     const char *name = json_string_value(json_object_get(stream, "sample_fmt"));
-    if (name && strncmp(name, "s16", 3) == 0)
+    return name && strncmp(name, kind, strlen(kind)) == 0;
+}
+
+static entrain_format format_of(const json_t *stream)
+{
+    if (has_samples(stream, "s16"))
         return ENTRAIN_INT16;
-    if (name && strncmp(name, "s32", 3) == 0)
+    if (has_samples(stream, "s32"))
         return number_in(stream, "bits_per_raw_sample", 32) == 24 ? ENTRAIN_INT24 : ENTRAIN_INT32;
     return ENTRAIN_FLOAT32;
 }
@@ -137,6 +143,7 @@ static entrain_status describe(const json_t *report, const char *path, int track
     *sound = (sound_description){.channels = (size_t)channels,
                                  .rate_hz = rate_hz,
                                  .format = format_of(stream),
+                                 .is_double = has_samples(stream, "dbl"),
                                  .duration_s = fmax(0, number_in(whole, "duration", 0)),
                                  .late_frames = (uint64_t)llround(late_s * rate_hz)};
     return ENTRAIN_OK;

@@ -8,9 +8,11 @@
 
 #include "core/devices/hush.h"
 #include "core/fail.h"
+#include "core/fields.h"
 #include "core/formats/ffmpeg.h"
 #include "core/formats/input_file.h"
 #include "core/formats/sound_view.h"
+#include "core/formats/sound_writer.h"
 #include "core/formats/wav_repair.h"
 
 struct sound_reader {
@@ -120,10 +122,28 @@ static entrain_format format_of(const SF_INFO *info)
     }
 }
 
+static entrain_status check_limits(const char *path, size_t channels, double rate_hz,
+                                   entrain_error *error)
+{
+    if (channels > SOUND_MOST_CHANNELS)
+        return entrain_fail(error, ENTRAIN_FAILED,
+                            "%s claims %zu channels, and the limit is %d; split it, or use another "
+                            "copy if it is damaged",
+                            path, channels, SOUND_MOST_CHANNELS);
+    if (rate_hz > SIGNAL_HIGHEST_RATE_HZ)
+        return entrain_fail(error, ENTRAIN_FAILED,
+                            "%s claims a rate above the limit of %d Hz; resample it, or use "
+                            "another copy if it is damaged",
+                            path, SIGNAL_HIGHEST_RATE_HZ);
+    return ENTRAIN_OK;
+}
+
 static entrain_status open_decoder(sound_reader *self, entrain_error *error)
 {
     SF_INFO info = {0};
     self->survey = wav_survey_file(self->descriptor);
+    /* Asked first, since the decoders would not say why they refuse. */
+    TRY(check_limits(self->path, (size_t)self->survey.channels, self->survey.rate_hz, error));
     if (self->survey.state != WAV_SOUND)
         open_bare_samples(self, &info);
     else
@@ -143,6 +163,7 @@ static entrain_status open_decoder(sound_reader *self, entrain_error *error)
         (sound_description){.channels = (size_t)info.channels,
                             .rate_hz = info.samplerate,
                             .format = format_of(&info),
+                            .is_double = (info.format & SF_FORMAT_SUBMASK) == SF_FORMAT_DOUBLE,
                             .duration_s = length_known ? (double)info.frames / info.samplerate : 0};
     return ENTRAIN_OK;
 }
@@ -157,7 +178,8 @@ sound_reader *sound_reader_open(const char *path, int track, entrain_error *erro
     self->path = path;
     self->track = track;
     self->descriptor = input_file_open(path, error);
-    if (self->descriptor >= 0 && open_decoder(self, error) == ENTRAIN_OK)
+    if (self->descriptor >= 0 && open_decoder(self, error) == ENTRAIN_OK &&
+        check_limits(path, self->sound.channels, self->sound.rate_hz, error) == ENTRAIN_OK)
         return self;
     sound_reader_destroy(self);
     return NULL;

@@ -26,7 +26,8 @@ static int read_format(wav_survey *survey, const unsigned char *format)
     if (tag == TAG_EXTENSIBLE)
         tag = little_endian(format + 24, 2);
     survey->channels = (int)little_endian(format + 2, 2);
-    survey->rate_hz = (int)(little_endian(format + 4, 4) & INT32_MAX);
+    int64_t rate_hz = little_endian(format + 4, 4);
+    survey->rate_hz = rate_hz < INT32_MAX ? (int)rate_hz : INT32_MAX;
     int frame_bytes = (int)little_endian(format + 12, 2);
     int width = survey->channels ? frame_bytes / survey->channels : 0;
     survey->encoding = 0;

@@ -3,9 +3,8 @@
 #include <stdio.h>
 
 #include "core/fail.h"
+#include "core/fields.h"
 #include "core/graph/internal.h"
-
-static const double highest_rate_hz = 1e7;
 
 static entrain_status check_info(const entrain_stream_info *info, entrain_error *error)
 {
@@ -15,10 +14,11 @@ static entrain_status check_info(const entrain_stream_info *info, entrain_error 
         return entrain_fail(error, ENTRAIN_USAGE,
                             "a stream has from 1 to %d channels or columns, not %zu", MOST_FIELDS,
                             info->field_count);
-    if (info->kind == ENTRAIN_SIGNAL && !(info->rate_hz > 0 && info->rate_hz <= highest_rate_hz))
+    if (info->kind == ENTRAIN_SIGNAL &&
+        !(info->rate_hz > 0 && info->rate_hz <= SIGNAL_HIGHEST_RATE_HZ))
         return entrain_fail(error, ENTRAIN_USAGE,
-                            "a signal's rate lies above 0 and at most at %.0f Hz, not at %g",
-                            highest_rate_hz, info->rate_hz);
+                            "a signal's rate lies above 0 and at most at %d Hz, not at %.10g",
+                            SIGNAL_HIGHEST_RATE_HZ, info->rate_hz);
     if (info->kind == ENTRAIN_RECORDS && !info->untimed && info->fields &&
         (info->fields[0].flags & ENTRAIN_FIELD_TEXT))
         return entrain_fail(error, ENTRAIN_USAGE, "the first column must be the time in seconds");

@@ -16,8 +16,11 @@ char *entrain_graph_summary(entrain_graph *graph)
 {
     pthread_mutex_lock(&graph->lock);
     json_t *nodes = json_object();
-    for (size_t i = 0; i < graph->count; i++)
-        json_object_set(nodes, graph->nodes[i]->name, graph->nodes[i]->facts);
+    for (size_t i = 0; i < graph->count; i++) {
+        json_t *name = json_of_text(graph->nodes[i]->name);
+        json_object_set(nodes, json_string_value(name), graph->nodes[i]->facts);
+        json_decref(name);
+    }
     return dump_and_unlock(graph,
                            json_pack("{s:b, s:o, s:O, s:O, s:O}", "completed", graph->completed,
                                      "nodes", nodes, "files", graph->written, "warnings",

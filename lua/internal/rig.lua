@@ -4,6 +4,7 @@ local attach = require "entrain.internal.attach"
 local host = require "entrain.internal.host"
 local problems = require "entrain.internal.problems"
 local protocol = require "entrain.internal.protocol.node"
+local system = require "entrain.internal.system"
 local wiring = require "entrain.internal.wiring"
 
 local methods = {}
@@ -13,6 +14,20 @@ local methods = {}
 ---@return entrain.GraphState
 local function state_of(rig, name)
     return wiring.states[rig] or problems.refuse("write rig:%s with a colon, not a dot", name)
+end
+
+--- The summary comes through JSON, which respells a name that is not UTF-8.
+---@param state entrain.GraphState
+---@return entrain.Summary
+local function summary_of(state)
+    local summary = native.graph_summary(state.graph)
+    for name in pairs(state.by_name) do
+        if not summary.nodes[name] then
+            local spelling = system.json_decode(system.json_encode(name))
+            summary.nodes[name], summary.nodes[spelling] = summary.nodes[spelling], nil
+        end
+    end
+    return summary
 end
 
 ---@param rig entrain.Rig
@@ -39,7 +54,7 @@ end
 function methods.check(rig, procedure)
     local state = state_of(rig, "check")
     complete(rig, procedure)
-    return native.graph_summary(state.graph)
+    return summary_of(state)
 end
 
 ---@param rig entrain.Rig
@@ -50,12 +65,12 @@ function methods.run(rig, procedure)
     local state = state_of(rig, "run")
     complete(rig, procedure)
     if host.checking then
-        host.nodes = native.graph_summary(state.graph).nodes
+        host.nodes = summary_of(state).nodes
         error(host.checked)
     end
     local status, message = native.graph_run(state.graph)
     host.clear()
-    local summary = native.graph_summary(state.graph)
+    local summary = summary_of(state)
     if not state.inner then
         host.nodes = summary.nodes
         for _, list in ipairs { "files", "warnings", "faults" } do

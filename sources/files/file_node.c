@@ -65,6 +65,8 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     free(fields);
     TRY(status);
     entrain_stream_annotate(self->output, "path", self->path);
+    if (self->sound->is_double)
+        entrain_stream_annotate(self->output, "rounded_from", "float64");
     entrain_node_report_number(node, "rate_hz", self->sound->rate_hz);
     entrain_node_report_number(node, "channels", (double)self->sound->channels);
     return ENTRAIN_OK;

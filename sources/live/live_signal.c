@@ -85,6 +85,11 @@ void live_signal_name_device(live_signal *self, const char *device)
     entrain_node_report_number(self->node, "channels", (double)self->info->field_count);
 }
 
+void live_signal_annotate(live_signal *self, const char *key, const char *value)
+{
+    entrain_stream_annotate(self->stream, key, value);
+}
+
 static double seconds(const live_signal *self, uint64_t frames)
 {
     return (double)frames / self->info->rate_hz;

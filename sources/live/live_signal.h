@@ -26,6 +26,7 @@ live_signal *live_signal_create(entrain_node *node, const entrain_stream_info *i
 void live_signal_destroy(live_signal *self);
 /* For the summary and for archives. */
 void live_signal_name_device(live_signal *self, const char *device);
+void live_signal_annotate(live_signal *self, const char *key, const char *value);
 
 void live_signal_write(live_signal *self, const float *samples, size_t frames);
 void live_signal_write_gap(live_signal *self, uint64_t frames);

@@ -172,6 +172,8 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
                                 .format = pcm_stream_format(format->encoding)};
     live_watch watch = {.kind = LIVE_SOUND, .silence_advice = "check the sender's input and gain"};
     self->signal = live_signal_create(node, &info, watch, error);
+    if (self->signal && format->encoding == PCM_F64)
+        live_signal_annotate(self->signal, "rounded_from", "float64");
     return self->signal ? ENTRAIN_OK : error->status;
 }
 

@@ -28,10 +28,13 @@ class Record(ArchiveTest):
             self.assertEqual(self.samples(exported).tobytes(),
                              self.samples("take.1 é.wav").tobytes())
 
-    def test_rounding_of_32_bit_integers_is_announced(self):
-        self.make_sound("desk.wav", 0.1, subtype="PCM_32")
-        done = self.entrain("record", "desk.wav", "--out", "a.entrain")
-        self.assertIn("24 significant", done.stderr)
+    def test_rounding_is_announced(self):
+        for subtype, words in ("PCM_32", "32-bit integers"), ("DOUBLE", "64-bit"), ("FLOAT", None):
+            self.make_sound("desk.wav", 0.1, subtype=subtype)
+            for source in "desk.wav", "-":
+                warnings = self.summary("record", source, "--out", "a.entrain", "--force",
+                                        input=(self.folder / "desk.wav").read_bytes())["warnings"]
+                self.assertRegex("".join(warnings), f"{words}.*24 significant" if words else "^$")
 
     def test_the_take_says_how_it_was_made(self):
         self.make_sound("desk.wav")

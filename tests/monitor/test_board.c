@@ -101,7 +101,7 @@ START_TEST(any_text_stays_one_json_string)
     message content = {0};
     message_add_text(&content, "\"],[\\\n\xff");
     message_append(&content, "", 1);
-    ck_assert_str_eq(content.text, "\"\\\"],[\\\\\\n?\"");
+    ck_assert_str_eq(content.text, "\"\\\"],[\\\\\\nÿ\"");
     message_free(&content);
 }
 END_TEST

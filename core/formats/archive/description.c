@@ -4,6 +4,7 @@
 
 #include "core/fail.h"
 #include "core/formats/archive/chunk.h"
+#include "core/json.h"
 
 static const double LOWEST_RATE_HZ = 1e-6, HIGHEST_RATE_HZ = 1e9;
 
@@ -22,27 +23,10 @@ static const struct {
 } FLAGS[] = {
     {"text", ENTRAIN_FIELD_TEXT}, {"held", ENTRAIN_FIELD_HELD}, {"detail", ENTRAIN_FIELD_DETAIL}};
 
-json_t *archive_json_text(const char *text)
-{
-    json_t *string = json_string(text);
-    if (string)
-        return string;
-    byte_buffer converted = {0};
-    for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
-        if (*at >= 0x80)
-            bytes_append_integer(&converted, 0xC0U | *at >> 6, 1);
-        bytes_append_integer(&converted, *at >= 0x80 ? *at & 0xBFU : *at, 1);
-    }
-    if (!converted.failed)
-        string = json_stringn((const char *)converted.bytes, converted.size);
-    bytes_free(&converted);
-    return string;
-}
-
 static json_t *describe_field(const entrain_field *field)
 {
-    json_t *entry = json_pack("{so so}", "name", archive_json_text(field->name), "unit",
-                              archive_json_text(field->unit));
+    json_t *entry =
+        json_pack("{so so}", "name", json_of_text(field->name), "unit", json_of_text(field->unit));
     int failed = 0;
     for (size_t i = 0; i < COUNT_OF(FLAGS); i++)
         if (field->flags & FLAGS[i].flag)
@@ -60,9 +44,9 @@ static json_t *describe_field(const entrain_field *field)
 json_t *archive_describe_stream(const entrain_stream_info *info)
 {
     bool signal = info->kind == ENTRAIN_SIGNAL;
-    json_t *entry = json_pack("{so ss so so s[]}", "name", archive_json_text(info->name), "kind",
-                              signal ? "signal" : "records", "role", archive_json_text(info->role),
-                              "clock", archive_json_text(info->clock ? info->clock : ""), "fields");
+    json_t *entry = json_pack("{so ss so so s[]}", "name", json_of_text(info->name), "kind",
+                              signal ? "signal" : "records", "role", json_of_text(info->role),
+                              "clock", json_of_text(info->clock ? info->clock : ""), "fields");
     int failed = 0;
     for (size_t i = 0; i < info->field_count; i++)
         failed |= json_array_append_new(json_object_get(entry, "fields"),

@@ -6,10 +6,6 @@
 
 #include "entrain/stream.h"
 
-/* A JSON string in which bytes that are not UTF-8 count as Latin-1, so that no note or name can
- * keep a take from being recorded. NULL when memory has run out. */
-json_t *archive_json_text(const char *text);
-
 /* `info` has no NULL in it. NULL when memory has run out. */
 json_t *archive_describe_stream(const entrain_stream_info *info);
 
