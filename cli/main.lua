@@ -8,6 +8,8 @@ local parse = require "entrain.cli.arguments"
 local problems = require "entrain.internal.problems"
 local system = require "entrain.internal.system"
 
+local STANDARD_OUTPUT = { ["/dev/stdout"] = true, ["/dev/fd/1"] = true, ["/proc/self/fd/1"] = true }
+
 --- Takes the command's name off the words. A group's name alone gives nil and that name.
 ---@param words string[]
 ---@return string? command
@@ -47,7 +49,7 @@ local function apply_common(args)
         end
     end
     for _, text in ipairs(args.set) do
-        local target, value = text:match("^([^=]+%.[^=.]+)=(.*)$")
+        local target, value = text:match("^(..-%.[^=.]+)=(.*)$")
         if not target then
             jobs.fail(
                 ("--set %s: write --set NODE.OPTION=VALUE, as in --set sync.filter=mean"):format(
@@ -63,6 +65,17 @@ local function apply_common(args)
     end
     host.monitor = args.monitor or false
     host.silent = args.quiet or args.json or false
+end
+
+---@param words string[]
+---@return boolean
+local function names_standard_output(words)
+    for _, word in ipairs(words) do
+        if STANDARD_OUTPUT[word:match("[^=]*$")] then
+            return true
+        end
+    end
+    return false
 end
 
 ---@param words string[]
@@ -88,6 +101,10 @@ local function dispatch(words, console)
     if args.help then
         return print(help.command(name, job))
     end
+    host.output_taken = names_standard_output(words)
+    if host.output_taken and args.json then
+        jobs.fail("--json needs standard output to itself; give the result a file", jobs.USAGE)
+    end
     console.set_quiet(args.quiet)
     apply_common(args)
     host.command_line, host.script = line, line .. commands.source(name)
@@ -110,6 +127,8 @@ return function(words, console)
     local worked, result = xpcall(dispatch, problems.explain, words, console)
     console.clear()
     if not worked then
+        -- Lua calls no handler when memory has run out.
+        result = type(result) == "table" and result or { status = jobs.FAILED, message = result }
         system.tell("fault", "", result.message)
         host.status, result = result.status, { error = result.message }
     end

@@ -15,6 +15,29 @@ static bool exists(const char *path)
     return access(path, F_OK) == 0;
 }
 
+static bool is_regular(const char *path)
+{
+    struct stat about;
+    return stat(path, &about) == 0 && S_ISREG(about.st_mode);
+}
+
+/* True for /dev/stdout and its like: links that no result may be renamed over. */
+static bool leads_to_descriptor(const char *path)
+{
+    enum { LONGEST_CHAIN = 8 };
+    char link[PATH_MAX], target[PATH_MAX];
+    snprintf(link, sizeof link, "%s", path);
+    for (int hop = 0; hop < LONGEST_CHAIN; hop++) {
+        if (strncmp(link, "/dev/fd/", 8) == 0 || strncmp(link, "/proc/self/fd/", 14) == 0)
+            return true;
+        ssize_t length = readlink(link, target, sizeof target);
+        if (length < 0)
+            break;
+        snprintf(link, sizeof link, "%.*s", (int)length, target);
+    }
+    return false;
+}
+
 /* Finds the longest start of `path` that exists, as a full path; returns the rest. */
 static const char *split_at_existing(const char *path, char existing[PATH_MAX])
 {
@@ -36,6 +59,8 @@ static entrain_status check_writable(entrain_file *file, const char *existing, b
                                      entrain_error *error)
 {
     struct stat about;
+    bool is_descriptor = leads_to_descriptor(file->path);
+    is_new = is_new && !is_descriptor;
     if (stat(is_new ? existing : file->path, &about) != 0)
         return fail_write(error, file->path);
     if (is_new && !S_ISDIR(about.st_mode))
@@ -45,8 +70,10 @@ static entrain_status check_writable(entrain_file *file, const char *existing, b
     if (!is_new && S_ISDIR(about.st_mode))
         return entrain_fail(error, ENTRAIN_FAILED, "%s is a folder; give a file's name",
                             file->path);
-    file->special = !is_new && !S_ISREG(about.st_mode);
-    if (!is_new && !file->special && !entrain_option_flag(file->node->graph->own, "force"))
+    file->special = is_descriptor || (!is_new && !S_ISREG(about.st_mode));
+    /* The shell has emptied the file behind `>`, but not the one behind `>>`. */
+    bool overwrites = S_ISREG(about.st_mode) && (!is_descriptor || about.st_size > 0);
+    if (overwrites && !entrain_option_flag(file->node->graph->own, "force"))
         return entrain_fail(
             error, ENTRAIN_FAILED,
             "%s already exists; choose another name, or add --force to overwrite it", file->path);
@@ -58,7 +85,7 @@ static entrain_status check_unclaimed(const entrain_file *file, entrain_error *e
 {
     EACH (other, file->node->graph->files) {
         bool reads = file->use == ENTRAIN_FILE_READ, other_reads = other->use == ENTRAIN_FILE_READ;
-        if ((reads && other_reads) || other->special ||
+        if ((reads && other_reads) || (other->special && !is_regular(other->path)) ||
             strcmp(other->identity, file->identity) != 0)
             continue;
         return entrain_fail(error, ENTRAIN_USAGE, "%s is %s by %s; give the output another name",
@@ -134,7 +161,7 @@ static entrain_status claim(entrain_file *file, entrain_error *error)
                             *file->path ? "too long" : "empty");
     if (file->use != ENTRAIN_FILE_READ && strcmp(file->path, "-") == 0)
         return entrain_fail(error, ENTRAIN_USAGE,
-                            "results do not go to standard output; give a file's name");
+                            "\"-\" is no output; give a file's name, or /dev/stdout");
     char existing[PATH_MAX], identity[2 * PATH_MAX];
     const char *rest = split_at_existing(file->path, existing);
     snprintf(identity, sizeof identity, "%s/%s", existing, rest);

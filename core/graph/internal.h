@@ -90,7 +90,7 @@ struct entrain_file {
     const char *identity;   /* the same for every spelling of the path */
     const char *write_path; /* NULL until the run starts */
     const char *spare_path; /* beside it: for the unfinished result, or the file being replaced */
-    bool special;           /* a device or a pipe */
+    bool special;           /* a device, a pipe or an open descriptor */
     bool set_aside;
 };
 

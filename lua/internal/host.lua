@@ -11,6 +11,7 @@
 ---@field checking boolean only check the first graph, then end the script
 ---@field checked table raised to end a script that is only being checked
 ---@field silent boolean nothing but JSON goes to standard output
+---@field output_taken boolean a result goes to standard output, so nothing else may
 ---@field graphs integer how many have been made
 ---@field status integer the first fault's
 ---@field files string[]
@@ -26,6 +27,7 @@ return {
     checking = false,
     checked = {},
     silent = false,
+    output_taken = false,
     graphs = 0,
     status = 0,
     files = {},

@@ -39,7 +39,9 @@ local jobs = {
 function jobs.say(text)
     if not host.silent then
         host.clear()
-        print(text)
+        local screen = host.output_taken and io.stderr or io.stdout
+        screen:write(text, "\n")
+        screen:flush()
     end
 end
 
