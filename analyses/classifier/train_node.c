@@ -22,6 +22,7 @@ typedef struct training {
     size_t files_done, takes_done;
     bool is_singing, out_of_memory;
     float piece[PIECE_SAMPLES];
+    size_t flawed_samples; /* in the file being read */
 } training;
 
 static entrain_status prepare(entrain_node *node, entrain_error *error)
@@ -65,6 +66,7 @@ static entrain_status listen(training *self, sound_reader *reader, size_t channe
             sound_reader_read(reader, self->piece, PIECE_SAMPLES / sound->channels, &count, error);
         for (size_t n = 0; n < count; n++) {
             float sample = self->piece[n * sound->channels + channel];
+            self->flawed_samples += isfinite(sample) ? 0 : 1;
             self->piece[n] = isfinite(sample) ? sample : 0;
         }
         for (size_t i = 0; i < SHIFTS; i++)
@@ -94,6 +96,10 @@ static entrain_status learn_file(entrain_node *node, const char *path, entrain_e
                          path, sound->rate_hz);
     else
         status = listen(self, reader, channel - 1, error);
+    if (self->flawed_samples)
+        entrain_node_warn(node, "%s holds NaN or infinite samples; %zu were taken for silence",
+                          path, self->flawed_samples);
+    self->flawed_samples = 0;
     if (sound_reader_warning(reader))
         entrain_node_warn(node, "%s", sound_reader_warning(reader));
     if (status == ENTRAIN_OK && trainer_count(self->trainer, self->is_singing) == before)

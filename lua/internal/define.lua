@@ -51,7 +51,12 @@ local function complete_option(option)
     option.list = option.list or is_list
     option.choices = option.choices and table.concat(option.choices, "|")
     if default ~= nil then
-        option.default = is_list and table.concat(default, ",") or tostring(default)
+        local texts = {}
+        for i, item in ipairs(is_list and default or { default }) do
+            -- The host's locale may write a decimal comma.
+            texts[i] = type(item) == "number" and tostring(item):gsub(",", ".") or tostring(item)
+        end
+        option.default = table.concat(texts, ",")
     end
 end
 

@@ -3,13 +3,16 @@ local host = require "entrain.internal.host"
 local jobs = require "entrain.internal.jobs"
 local problems = require "entrain.internal.problems"
 
+local LARGEST_BYTES = 16 << 20
+
 ---@param path string
 ---@return string
 local function read_script(path)
     local file, why = io.open(path, "rb")
     local text
     if file then
-        text, why = file:read("a")
+        text, why = file:read(LARGEST_BYTES + 1)
+        text = text or not why and ""
         file:close()
     end
     if not text then
@@ -23,6 +26,9 @@ local function read_script(path)
         jobs.fail(path .. " is saved as UTF-16; save it as UTF-8", jobs.USAGE)
     elseif text:find("\0", 1, true) then
         jobs.fail(path .. " is not a Lua script; give a text file such as lab.lua", jobs.USAGE)
+    elseif #text > LARGEST_BYTES then
+        local message = "%s is over the limit of %d MB for a script; keep its data in a table file"
+        jobs.fail(message:format(path, LARGEST_BYTES >> 20), jobs.USAGE)
     end
     -- Windows editors add a byte-order mark, and a #! line is not Lua.
     return (text:gsub("^\xEF\xBB\xBF", ""):gsub("^#", "--#"))

@@ -51,6 +51,12 @@ local function at_one_rate(rig, signals)
     local rates = { entrain.describe(signals[1]).rate_hz, entrain.describe(signals[2]).rate_hz }
     if rates[1] ~= rates[2] then
         local slower = rates[1] < rates[2] and 1 or 2
+        if rates[slower] < LOWEST_MICROPHONE_HZ then
+            local message = "the %s has %g samples a second, too few to show a cycle; give one "
+                .. "with at least %d, or add a slow sensor with --with"
+            local which = slower == 1 and "voice" or "EGG"
+            jobs.fail(message:format(which, rates[slower], LOWEST_MICROPHONE_HZ), jobs.USAGE)
+        end
         signals[slower] = rig:resample { signal = signals[slower], rate = rates[3 - slower] }
     end
     return signals[1], signals[2]

@@ -150,6 +150,7 @@ class Controls(PipeTest):
                 ("save", "map.csv", "", "only a map or clusters"),
                 ("save", "0", "", "only a map or clusters"),
                 ("compare", "notes.csv", "a,b\n1,2\n", "notes.csv"),
+                ("compare", "long.csv", "x" * (2**24 + 1), "at most 16 MB"),
                 ("compare", "empty.csv", "", "empty.csv"),
                 ("compare", "a_D_VRP.csv", "MIDI;dB;Total\n60;70;-3\n", "itself a difference")]:
             status, answer = self.address.do(action, target, body)
