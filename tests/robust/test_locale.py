@@ -9,6 +9,7 @@ from pathlib import Path
 
 from support import BUILD, ROOT, plain_build_only, read_table
 from support.every_command import EveryCommandTest
+from support.maps import needs_plots
 
 LAB = """
 local entrain = require "entrain"
@@ -76,6 +77,7 @@ class German(EveryCommandTest):
         super().setUp()
         self.save_inputs()
 
+    @needs_plots
     def test_every_command(self):
         plain = self.run_all(), self.results()
         shutil.rmtree(self.folder / "out")
@@ -100,10 +102,12 @@ class German(EveryCommandTest):
         belt = self.summary("archive", "info", "german/all.entrain")["streams"][0]
         self.assertEqual(belt["annotations"]["full_scale_db"], "111.25")
 
+    @needs_plots
     def test_a_script_that_sets_it(self):
         self.check_script(BUILD / "entrain", "run")
 
     @plain_build_only
+    @needs_plots
     def test_plain_lua_that_sets_it(self):
         self.check_script("lua5.4")
 

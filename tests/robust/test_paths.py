@@ -7,6 +7,7 @@ import soundfile
 
 from support import PROGRAM, read_table
 from support.every_command import EveryCommandTest
+from support.maps import needs_plots
 
 AWKWARD = ("-Åsa: 1", "-bälte 50%d:2", "-ré sultats: 1")
 LATIN_1 = tuple(os.fsdecode(name.encode("latin-1")) for name in ("Malmö", "bälte", "résultats"))
@@ -31,6 +32,7 @@ class Paths(EveryCommandTest):
                                  for name, data in self.results(out).items()
                                  if not name.endswith((".png", ".svg")))
 
+    @needs_plots
     def test_every_command(self):
         plain_summaries, plain = self.outcome("take", "belt", "out")
         self.assertGreater(len(plain), 20)
