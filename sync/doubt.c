@@ -9,10 +9,11 @@ enum { LEVEL_PROBES = 24, ERRATIC_COUNT = 12 };
 static const double AS_LOUD = 0.6; /* in power */
 static const double ALLOWANCE_S = 3, ERRATIC_SHARE = 0.4;
 /* Against such seconds, a fit must be one of these: the more alike, the shorter it may be. The
- * same sound in a live room comes to about 0.25; a passage played again seldom does. */
+ * same sound in a live room comes to about 0.25; a passage played again seldom does, and keeps
+ * worse time than a clock. */
 static const struct {
-    double likeness, length_s;
-} CONVINCING[] = {{0.35, 0}, {0.15, 7}, {0, 30}};
+    double likeness, length_s, outlier_share;
+} CONVINCING[] = {{0.35, 0, 0.2}, {0.15, 7, 0.2}, {0, 30, 1}};
 
 /* Of the second around this time, and of the signal's slope, in which hum hardly counts. */
 static double log_power(track *sound, double time_s)
@@ -69,7 +70,8 @@ doubt doubt_weigh(const clock_fit *fit, track *reference, track *device, double 
     found.rejects = against_s > matched_s(fit) / 2 + ALLOWANCE_S;
     for (size_t i = 0; i < COUNT_OF(CONVINCING); i++)
         if (doubt_likeness(fit) >= CONVINCING[i].likeness &&
-            matched_s(fit) >= CONVINCING[i].length_s)
+            matched_s(fit) >= CONVINCING[i].length_s &&
+            clock_fit_outlier_share(fit) <= CONVINCING[i].outlier_share)
             found.rejects = false;
     found.rejects |= fit->count < ERRATIC_COUNT && clock_fit_outlier_share(fit) > ERRATIC_SHARE;
     return found;

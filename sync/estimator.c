@@ -19,6 +19,8 @@ static const double SHORTEST_STRETCH_S = 0.25;
 /* A room bends the phase of each frequency in its own way, which no length of listening averages
  * out. This is that error, as a share of one measurement's. */
 static const double ROOM_SHARE = 0.6;
+/* A microphone that clips or distorts does as much, however clear the peak. */
+static const double LEAST_ERROR_S = 5e-6;
 
 struct estimator {
     estimator_settings settings;
@@ -150,7 +152,8 @@ static entrain_status give(estimator *self, size_t first, size_t end, double dev
         device_s > near->from_s - LOCKED_WITHIN_S && device_s < near->to_s + LOCKED_WITHIN_S;
     if (near + 1 < fit->items + end && device_s > near[1].from_s - LOCKED_WITHIN_S)
         locked = true;
-    double room_s = near->sigma_s * (fit->filter == FILTER_NONE ? 1 : ROOM_SHARE);
+    double room_s =
+        hypot(near->sigma_s * (fit->filter == FILTER_NONE ? 1 : ROOM_SHARE), LEAST_ERROR_S);
     sync_knot knot = {device_s,
                       device_s + state.line.offset_s,
                       2 * sqrt(fmax(0, state.offset_variance) + room_s * room_s),

@@ -7,6 +7,8 @@
 #include "sync/aligner.h"
 
 static const double DOUBTFUL_SHARE = 0.25, DOUBTFUL_S = 0.001, DOUBTFUL_ENDS_S = 8;
+/* One note, sung twice alike, can match for this long. */
+static const double ONE_NOTE_S = 5;
 
 double drift_ppm_of_slope(double slope)
 {
@@ -45,6 +47,7 @@ bool findings_add(findings *self, const sync_knot *knot, double reference_end_s)
     if (knot->reference_s >= 0)
         self->worst_uncertainty_s = fmax(self->worst_uncertainty_s, knot->uncertainty_s);
     self->last = *knot;
+    self->shorter_s = fmin(knot->device_s, reference_end_s);
     return jumps;
 }
 
@@ -71,14 +74,15 @@ void findings_warn(const findings *self, entrain_node *node, const char *device,
     double rival_s = doubts.rival_s;
     if (rival_s != 0)
         entrain_node_warn(node,
-                          "the sound repeats exactly, so %s also fits %.1f s %s; if that is the "
+                          "the sound repeats, so %s also fits %.1f s %s; if that is the "
                           "right place, give its offset with --set sync.near_s=SECONDS",
                           device, fabs(rival_s), rival_s > 0 ? "later" : "earlier");
-    if (self->locked_s < DOUBTFUL_SHARE * self->overlap_s)
+    bool one_note = self->locked_s < fmin(ONE_NOTE_S, self->shorter_s / 2);
+    if (one_note || self->locked_s < DOUBTFUL_SHARE * self->overlap_s)
         entrain_node_warn(node,
                           "%s shares sound with the reference for only %.0f s of %.0f s, and the "
                           "rest is inferred; listen to check that they are the same take",
-                          device, self->locked_s, self->overlap_s);
+                          device, self->locked_s, one_note ? self->shorter_s : self->overlap_s);
     else if (doubts.at_ends_s >= DOUBTFUL_ENDS_S)
         entrain_node_warn(
             node,

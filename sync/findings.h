@@ -13,6 +13,7 @@ typedef struct findings {
     sync_knot first, last;
     double jumped_s;
     double overlap_s, locked_s, inverted_s;
+    double shorter_s; /* the length of the shorter recording */
     double variance_sum, worst_uncertainty_s;
     json_t *jumps;
 } findings;

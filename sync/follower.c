@@ -10,7 +10,8 @@ static const double LOST_AFTER_S = 2;
 static const double CAUSAL_SEARCH_EVERY_S = 2, HINDSIGHT_SEARCH_EVERY_S = 4;
 static const double SHORTEST_BLOCK_S = 0.25;
 static const double CLEARLY_MORE_ALIKE = 1.25, MORE_ALIKE_THERE = 1.05, YOUNG_S = 12;
-static const double EXPLAINS = 0.7; /* of an older segment's covariance */
+static const double MORE_ALIKE_IN_HINDSIGHT = 1.1, LAST_REVIEW_S = 40;
+static const double EXPLAINS = 0.9; /* of an older segment's covariance */
 static const double COVERS_WITHIN_S = 2, APART_S = 0.3;
 
 static double last_heard_s(const follower *self)
@@ -171,15 +172,16 @@ static bool lock(follower *self, const search_match *match, bool confirms)
     return true;
 }
 
-/* Without hindsight a lock may be on a repeat, found before the reference had come to the passage
- * itself. So a young one is reviewed, and a better one takes its place. */
+/* The first seconds of sound may have locked on a repeat: too little to tell the two apart, or
+ * found before the reference had come to the passage itself. So a lock is reviewed, and a better
+ * one takes its place. */
 static bool review(follower *self, double device_s, bool last)
 {
     search_request request = {.device = {self->young_from_s, device_s},
                               .expected = self->ahead.state.line,
                               .reach_s = self->reach_s,
-                              .both_ways = true,
-                              .last_chance = last};
+                              .both_ways = self->causal,
+                              .last_chance = last || !self->causal};
     if (self->provisional) {
         request.device = (time_span){0, track_visible_s(self->device) - BLOCK_OVERHANG_S};
         request.expected = (clock_line){.offset_s = self->expected_s};
@@ -190,10 +192,16 @@ static bool review(follower *self, double device_s, bool last)
     double to_beat =
         self->provisional
             ? CLEARLY_MORE_ALIKE * doubt_likeness(&self->fit)
-            : MORE_ALIKE_THERE *
+            : (self->causal ? MORE_ALIKE_THERE : MORE_ALIKE_IN_HINDSIGHT) *
                   search_likeness_along(self->searcher, self->ahead.state.line, match.span);
-    if (search_likeness(&match) < to_beat || (!self->provisional && to_beat == 0))
+    if (!self->provisional && to_beat == 0)
         return true;
+    if (search_likeness(&match) < to_beat) {
+        if (!self->causal)
+            self->rival_shift_s = match.line.offset_s -
+                                  clock_line_offset_s(self->ahead.state.line, match.line.device_s);
+        return true;
+    }
     clock_fit *fit = &self->fit;
     while (fit->count && fit->items[fit->count - 1].line.device_s > request.device.from_s &&
            !fit->items[fit->count - 1].settled)
@@ -224,9 +232,23 @@ static bool seek(follower *self, double step_s, double device_s, bool last)
     bool confirms = agrees(self, &match);
     if (!confirms) {
         self->young_from_s = last_heard_s(self);
-        self->young_until_s = self->causal ? step_s + YOUNG_S : 0;
+        self->locked_s = step_s;
+        self->review_age_s = SEARCH_SLICE_S;
     }
     return lock(self, &match, confirms);
+}
+
+/* Without hindsight: often, until its output is due. With it: each time its age has doubled. */
+static bool review_is_due(follower *self, double step_s, bool last)
+{
+    double age_s = step_s - self->locked_s;
+    if (self->causal)
+        return (self->provisional || age_s < YOUNG_S) &&
+               (last || step_s < YOUNG_S || fmod(step_s, CAUSAL_SEARCH_EVERY_S) == 0);
+    if (age_s < self->review_age_s)
+        return last && age_s < YOUNG_S;
+    self->review_age_s *= 2;
+    return age_s < LAST_REVIEW_S;
 }
 
 bool follower_step(follower *self, double step_s, double device_s, bool last)
@@ -236,9 +258,7 @@ bool follower_step(follower *self, double step_s, double device_s, bool last)
         return false;
     if (self->fit.count > known)
         self->misses = 0;
-    bool young = self->provisional || step_s < self->young_until_s;
-    bool turn = last || step_s < YOUNG_S || fmod(step_s, CAUSAL_SEARCH_EVERY_S) == 0;
-    if (self->tracking && young && turn && !review(self, device_s, last))
+    if (self->tracking && review_is_due(self, step_s, last) && !review(self, device_s, last))
         return false;
     if (search_is_due(self, step_s, device_s, last) && !seek(self, step_s, device_s, last))
         return false;

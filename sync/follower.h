@@ -20,7 +20,8 @@ typedef struct follower {
     tracker ahead;
     clock_fit behind;     /* measurements on the way back, newest first */
     double young_from_s;  /* on the device: where the newest lock may have begun */
-    double young_until_s; /* the step until which it is reviewed */
+    double locked_s;      /* the step at which it was found */
+    double review_age_s;  /* with hindsight: its age at the next review */
     double searched_s;    /* the step of the last search */
     int misses;           /* searches in a row */
     double rival_shift_s; /* from the last lock to an offset that fitted as well; 0: none */

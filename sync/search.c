@@ -202,8 +202,7 @@ static size_t name_candidates(search *self, const search_request *request, doubl
 {
     time_span device = request->device, slice = device;
     slice.from_s = fmax(device.from_s, device.to_s - SEARCH_SLICE_S);
-    double oldest_s =
-        request->both_ways ? device.to_s - SEARCH_SLICE_S - request->reach_s : slice.from_s;
+    double oldest_s = device.to_s - SEARCH_SLICE_S - (request->both_ways ? request->reach_s : 0);
     device.from_s = fmax(device.from_s, oldest_s);
     double reference_end_s = track_visible_s(self->reference);
     time_span reference = {slice.from_s + expected_s - request->reach_s,

@@ -199,7 +199,11 @@ static void tell_state(sync_job *self, const estimator_view *view)
         return;
     const char *name = self->aligner.info->name;
     char status[ENTRAIN_MESSAGE_SIZE];
-    snprintf(status, sizeof status, "%s %s", name, STATE_NAMES[view->state]);
+    if (view->state == SYNC_SEARCHING)
+        snprintf(status, sizeof status, "%s %s", name, STATE_NAMES[view->state]);
+    else
+        snprintf(status, sizeof status, "%s %s %+.4f s %+.0f ppm", name, STATE_NAMES[view->state],
+                 view->offset_s - self->travel_s, drift_ppm_of_slope(view->slope));
     entrain_node_report_text(self->node, "status", status);
     if (view->state == SYNC_LOCKED && !self->has_locked)
         entrain_node_inform(self->node, "%s is locked, at an offset of %+.4f s", name,

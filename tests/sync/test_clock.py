@@ -162,9 +162,25 @@ class Repeats(SyncTest):
         self.record(np.tile(SOUND[:15 * RATE], 4), Clock(40), room=False)
         self.sync()
         self.assert_follows(Clock(40))
-        self.assertRegex(self.last["warnings"][0], "repeats exactly.* 15.0 s later")
+        self.assertRegex(self.last["warnings"][0], "repeats.* 15.0 s later")
         self.sync("--set", "sync.near_s=14")
         self.assert_follows(Clock(40, 16.3))
+
+    def test_a_loop_under_a_tune_is_placed_by_the_tune(self):
+        # The loop alone also fits a bar early, and there the two recordings overlap for longer.
+        sound = np.tile(SOUND[:4 * RATE], 8) + 0.5 * music(32, 5)
+        for start_s in (4.7, -3.1):
+            save(self.folder / "desk.wav", in_room(sound, 1)[8 * RATE:23 * RATE])
+            belt = Clock(15, 8 + start_s).record(in_room(sound, 2))
+            save(self.folder / "belt.wav", belt, DEVICE_RATE)
+            self.sync()
+            self.assert_follows(Clock(15, start_s))
+
+    def test_one_passage_at_the_edge_of_the_overlap_gets_a_warning(self):
+        save(self.folder / "desk.wav", SOUND[:15 * RATE])
+        save(self.folder / "belt.wav", Clock(15, 11.5).record(SOUND), DEVICE_RATE)
+        self.sync()
+        self.assertRegex(self.last["warnings"][0], "for only [34] s of 15 s")
 
     def test_a_short_loop_is_refused_unless_the_search_is_narrowed(self):
         self.record(np.tile(SOUND[:2 * RATE], 15), Clock(25))

@@ -1,4 +1,7 @@
-"""A device that stops sending holds up nothing."""
+"""Sync at the pace of a live run: a device that stops sending, and the status line."""
+import contextlib
+import os
+import pty
 import subprocess
 import time
 
@@ -38,3 +41,19 @@ class Stall(SyncTest):
         self.assertEqual(run.returncode, 3, messages)
         self.assertIn("cannot align stdin", messages)
         self.assert_follows(clock)
+
+
+class StatusLine(SyncTest):
+    def test_it_shows_the_state_the_offset_and_the_drift(self):
+        self.record(music(14), Clock(13, 0.5, 300))
+        screen, terminal = pty.openpty()
+        command = [PROGRAM, "sync", "desk.wav", "belt.wav", "--out", "out", "--realtime"]
+        with subprocess.Popen(command, cwd=self.folder, stdout=subprocess.DEVNULL, stderr=terminal):
+            os.close(terminal)
+            shown = b""
+            with contextlib.suppress(OSError):  # how a terminal ends
+                while piece := os.read(screen, 4096):
+                    shown += piece
+        os.close(screen)
+        self.assertRegex(shown.decode(),
+                         r"(?s)belt searching.*belt locked \+0\.49\d\d s \+(29|30)\d ppm")
