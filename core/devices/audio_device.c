@@ -4,6 +4,7 @@
 
 #if ENTRAIN_WITH_PORTAUDIO
 
+#include <math.h>
 #include <portaudio.h>
 #include <pthread.h>
 #include <stdatomic.h>
@@ -19,6 +20,7 @@ static const double usual_rates_hz[] = {8000,  16000, 22050, 32000, 44100,
                                         48000, 88200, 96000, 192000};
 static const double longest_age_s = 2; /* a driver's time stamp beyond this is nonsense */
 static const double stalled_s = 2;
+static const double rate_slack_hz = 1;
 
 enum { GATE_OPEN, GATE_IN_CALLBACK, GATE_SHUT };
 
@@ -26,6 +28,7 @@ struct audio_device {
     audio_facts facts;
     audio_settings settings;
     bool is_output, is_jack, initialised;
+    bool has_twin; /* another card of the same model */
     PaDeviceIndex index;
     PaStream *stream;
     atomic_int gate;
@@ -86,6 +89,14 @@ static entrain_status choose_by_name(audio_device *self, const char *wanted, ent
     return ENTRAIN_OK;
 }
 
+/* The same name but for the card's number, as in "Fireface: USB (hw:2,0)". */
+static bool is_same_model(const audio_device *self, const PaDeviceInfo *info)
+{
+    const char *name = self->facts.name, *card = strstr(name, "(hw:");
+    size_t length = card ? (size_t)(card - name) : sizeof self->facts.name;
+    return strncmp(info->name, name, length) == 0 && channels_of(info, self->is_output) > 0;
+}
+
 static entrain_status choose(audio_device *self, const char *wanted, entrain_error *error)
 {
     if (!wanted || !*wanted)
@@ -105,6 +116,8 @@ static entrain_status choose(audio_device *self, const char *wanted, entrain_err
     self->facts.channels = (size_t)channels_of(info, self->is_output);
     self->facts.usual_rate_hz = info->defaultSampleRate;
     self->is_jack = Pa_GetHostApiInfo(info->hostApi)->type == paJACK;
+    for (PaDeviceIndex i = 0; i < Pa_GetDeviceCount(); i++)
+        self->has_twin |= i != self->index && is_same_model(self, Pa_GetDeviceInfo(i));
     return ENTRAIN_OK;
 }
 
@@ -258,6 +271,12 @@ static entrain_status open_and_start(audio_device *self, entrain_error *error)
     PaError code = Pa_OpenStream(&self->stream, self->is_output ? NULL : &wish,
                                  self->is_output ? &wish : NULL, self->settings.rate_hz,
                                  paFramesPerBufferUnspecified, paDitherOff, call_back, self);
+    /* PortAudio settles for a rate within 1%, which would put every pitch and time out. */
+    if (code == paNoError &&
+        fabs(Pa_GetStreamInfo(self->stream)->sampleRate - self->settings.rate_hz) > rate_slack_hz) {
+        Pa_CloseStream(self->stream);
+        code = paInvalidSampleRate;
+    }
     if (code != paNoError)
         self->stream = NULL;
     hush_end(hushed); /* starting waits for the driver's thread */
@@ -285,16 +304,14 @@ double audio_device_idle_s(const audio_device *self)
     return monotonic_s() - active_s;
 }
 
-/* A card that is plugged in again may get another number, as in "Fireface: USB (hw:2,0)". */
+/* A card that is plugged in again may get another number. Its twin must not stand in for it. */
 static bool find_again(audio_device *self)
 {
-    const char *name = self->facts.name, *card = strstr(name, "(hw:");
-    size_t length = card ? (size_t)(card - name) : sizeof self->facts.name;
     self->index = paNoDevice;
     for (PaDeviceIndex i = 0; i < Pa_GetDeviceCount(); i++) {
         const PaDeviceInfo *info = Pa_GetDeviceInfo(i);
-        if (strncmp(info->name, name, length) == 0 && channels_of(info, self->is_output) > 0 &&
-            (self->index == paNoDevice || strcmp(info->name, name) == 0))
+        bool may_be = self->index == paNoDevice && !self->has_twin;
+        if (is_same_model(self, info) && (may_be || strcmp(info->name, self->facts.name) == 0))
             self->index = i;
     }
     return self->index != paNoDevice;
