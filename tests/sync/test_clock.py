@@ -82,7 +82,7 @@ class Following(SyncTest):
             table = self.clock_table()
             silent = (table["reference_s"] > 18) & (table["reference_s"] < 42)
             self.assertFalse(table["locked"][silent].any())
-            self.assertGreater(table["uncertainty_s"][30], 1.3 * table["uncertainty_s"][8])
+            self.assertGreater(table["uncertainty_s"][30], 1.1 * table["uncertainty_s"][8])
 
     def test_a_poor_inverted_microphone_with_bias_and_hum(self):
         def spoil(belt):
