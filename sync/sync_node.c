@@ -88,6 +88,9 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     entrain_stream_annotate(self->clock, "reference", reference->name);
     entrain_stream_annotate(self->clock, "reference_clock", reference->clock);
     entrain_stream_annotate(self->clock, "device_clock", device->clock);
+    entrain_stream_annotate(self->clock, "reference_mic", reference->fields[0].name);
+    if (isnan(self->fixed_s) || entrain_option_given(node, "mic"))
+        entrain_stream_annotate(self->clock, "mic", device->fields[self->mic].name);
     return declare_records(self, "state", "sync", reference->clock, STATE, COUNT_OF(STATE),
                            &self->state, error);
 }

@@ -16,12 +16,12 @@ static const double SINE_RICHNESS = 1.15, PULSE_RICHNESS = 2.3;
 static const double STEEP_SKEW = 1.2;
 /* A pulse that is not lopsided may as well be a soft voice. */
 static const double EVEN_PULSE_WORTH = 0.45;
-static const double SMOOTHER_SHARE = 0.75, ALIKE_SHARE = 0.8;
+static const double SMOOTHER_SHARE = 0.75, ALIKE_SHARE = 0.8, TWIN_LIKENESS = 0.999;
 
 /* Against the customary channel, and for a clear verdict, in the mean worth of frames. */
 static const double OVERRULING_LEAD = 0.35, CLEAR_WORTH = 0.55;
 static const double INVERTED_MEAN = -0.15, CLEAR_POLARITY_SUM = 9, CLEAR_POLARITY_MEAN = 0.25;
-static const double SILENT_SHARE = 0.1, MOSTLY = 0.7;
+static const double SILENT_SHARE = 0.1, OFTEN = 0.2, MOSTLY = 0.7;
 /* Frames of phonation: half a second, six seconds, and twenty before an EGG is given up. */
 enum { FEWEST_FRAMES = 11, MOST_FRAMES = 130, MOST_LONE_FRAMES = 435 };
 
@@ -31,7 +31,7 @@ typedef struct channel {
     float *frame;
     wave_traits traits;
     /* Counts and sums over the periodic frames. */
-    double periodic, worth, rippled, like_another, polarity;
+    double periodic, worth, rippled, resonant, like_another, twinned, polarity;
 } channel;
 
 struct egg_survey {
@@ -98,6 +98,33 @@ static double worth(const egg_survey *self, int index)
     return is_silent(self, index) ? -1 : mean(of, of->worth);
 }
 
+/* As in a recording of one signal on both sides of a stereo file. */
+static bool are_twins(const egg_survey *self, int one, int other)
+{
+    const channel *a = &self->channels[one], *b = &self->channels[other];
+    return mean(a, a->twinned) > MOSTLY && mean(b, b->twinned) > MOSTLY;
+}
+
+static bool is_seldom_a_pulse(const channel *of)
+{
+    return mean(of, of->worth) < 1 - MOSTLY;
+}
+
+static bool has_formants(const channel *of)
+{
+    return mean(of, of->resonant) > OFTEN;
+}
+
+/* A channel that is named as the EGG has the benefit of the doubt. */
+static bool is_microphone(const egg_survey *self, int index)
+{
+    const channel *of = &self->channels[index];
+    if (mean(of, of->like_another) > MOSTLY)
+        return true;
+    return index != self->given.expected_egg && is_seldom_a_pulse(of) &&
+           (has_formants(of) || mean(of, of->twinned) > MOSTLY);
+}
+
 /* A channel other than `taken` that carries phonation. */
 static int find_voice(const egg_survey *self, int taken)
 {
@@ -105,7 +132,7 @@ static int find_voice(const egg_survey *self, int taken)
     if (expected >= 0 && expected != taken && !is_silent(self, expected))
         return expected;
     for (int c = 0; c < (int)self->count; c++)
-        if (c != taken && !is_silent(self, c))
+        if (c != taken && !is_silent(self, c) && (taken < 0 || !are_twins(self, c, taken)))
             return c;
     return CHANNEL_NONE;
 }
@@ -125,9 +152,25 @@ static int choose_egg(const egg_survey *self)
     if (customary < 0 || customary == voice)
         customary = self->count == 1 || voice == 1 ? 0 : 1;
     int egg = worth(self, best) - worth(self, customary) > OVERRULING_LEAD ? best : customary;
-    const channel *chosen = &self->channels[egg];
-    bool second_microphone = voice != CHANNEL_NONE && mean(chosen, chosen->like_another) > MOSTLY;
-    return second_microphone ? CHANNEL_NONE : egg;
+    return voice != CHANNEL_NONE && is_microphone(self, egg) ? CHANNEL_NONE : egg;
+}
+
+static egg_remark remark_on(const egg_survey *self, const egg_layout *found)
+{
+    bool was_sought = self->given.egg == CHANNEL_AUTO;
+    if (self->paired + self->lone == 0)
+        return was_sought && found->egg >= 0 && found->voice >= 0 ? EGG_UNHEARD : EGG_PLAIN;
+    if (found->egg < 0)
+        return was_sought && self->paired > SILENT_SHARE * self->lone ? EGG_ONLY_MICROPHONES
+                                                                      : EGG_PLAIN;
+    const channel *egg = &self->channels[found->egg];
+    if (!is_seldom_a_pulse(egg))
+        return EGG_PLAIN;
+    if (mean(egg, egg->rippled) > MOSTLY || has_formants(egg))
+        return EGG_RIPPLED;
+    bool is_guess = was_sought && found->egg != self->given.expected_egg && found->voice >= 0 &&
+                    !has_formants(&self->channels[found->voice]);
+    return is_guess ? EGG_LIKE_THE_VOICE : EGG_PLAIN;
 }
 
 egg_layout egg_survey_verdict(const egg_survey *self)
@@ -139,13 +182,13 @@ egg_layout egg_survey_verdict(const egg_survey *self)
         found.voice = find_voice(self, found.egg);
     if (found.egg < 0 && self->given.voice == CHANNEL_AUTO && found.voice < 0)
         found.voice = 0;
+    found.remark = remark_on(self, &found);
     if (found.egg < 0)
         return found;
     const channel *egg = &self->channels[found.egg];
     if (found.polarity == POLARITY_AUTO)
         found.polarity =
             mean(egg, egg->polarity) < INVERTED_MEAN ? POLARITY_INVERTED : POLARITY_UPRIGHT;
-    found.doubtful = mean(egg, egg->rippled) > MOSTLY && mean(egg, egg->worth) < 1 - MOSTLY;
     return found;
 }
 
@@ -177,13 +220,15 @@ static bool has_heard_enough(const egg_survey *self)
 static void score(egg_survey *self, channel *one)
 {
     const wave_traits *own = &one->traits;
-    bool smoother = false, alike = false;
+    bool smoother = false, alike = false, twinned = false;
     for (const channel *other = self->channels; other < self->channels + self->count; other++) {
         double share = own->richness / other->traits.richness;
         if (other == one || !other->traits.periodic)
             continue;
         smoother = smoother || share < SMOOTHER_SHARE;
         alike = alike || (share > ALIKE_SHARE && share < 1 / ALIKE_SHARE);
+        twinned =
+            twinned || wave_likeness(one->frame, other->frame, self->frame_size) > TWIN_LIKENESS;
     }
     bool pulse = own->ripple < PULSE_RIPPLE && own->richness > SINE_RICHNESS &&
                  (own->richness < PULSE_RICHNESS || own->ripple < (1 + PULSE_RIPPLE) / 2);
@@ -192,6 +237,8 @@ static void score(egg_survey *self, channel *one)
     one->periodic++;
     one->worth += lopsided ? 1 : pulse ? EVEN_PULSE_WORTH : 0;
     one->rippled += own->ripple > MICROPHONE_RIPPLE;
+    one->resonant += own->steady_ripple > PULSE_RIPPLE;
+    one->twinned += twinned;
     one->like_another += alike && own->ripple >= PULSE_RIPPLE;
     /* Where rise and fall are alike, contact is the narrower phase. */
     one->polarity += fmin(fmax(own->slope_skew + own->value_skew / 2, -1), 1);

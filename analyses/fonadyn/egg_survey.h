@@ -11,11 +11,19 @@ enum { CHANNEL_NONE = -1, CHANNEL_AUTO = -2 };
 
 typedef enum egg_polarity { POLARITY_AUTO, POLARITY_UPRIGHT, POLARITY_INVERTED } egg_polarity;
 
+typedef enum egg_remark {
+    EGG_PLAIN,
+    EGG_UNHEARD,          /* there was no phonation to go by */
+    EGG_ONLY_MICROPHONES, /* several channels carry the voice, and none is an EGG */
+    EGG_RIPPLED,          /* the channel taken for the EGG does not look like one */
+    EGG_LIKE_THE_VOICE,   /* both are near a sine, and only custom decided */
+} egg_remark;
+
 typedef struct egg_layout {
     int voice, egg; /* from 0 */
     egg_polarity polarity;
     int expected_voice, expected_egg; /* by their names; if negative, the first and the second */
-    bool doubtful;                    /* the channel taken for the EGG does not look like one */
+    egg_remark remark;
 } egg_layout;
 
 typedef struct egg_survey egg_survey;

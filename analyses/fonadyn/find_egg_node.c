@@ -128,17 +128,28 @@ static void tell(entrain_node *node, const state *self)
 
     bool lacking = (given->egg == CHANNEL_AUTO && found->egg < 0) ||
                    (given->voice == CHANNEL_AUTO && found->voice < 0);
-    if (lacking && self->info->field_count > 1)
+    if (found->remark == EGG_UNHEARD)
+        entrain_node_warn(node,
+                          "%s has no steady phonation to tell the channels by; channel %d is taken "
+                          "for the voice, and %d for the EGG",
+                          name, found->voice + 1, found->egg + 1);
+    else if (found->remark == EGG_ONLY_MICROPHONES)
+        entrain_node_warn(node,
+                          "%s has only microphones and no EGG, so channel %d gives the acoustic "
+                          "metrics alone; if that is wrong, give the EGG's channel yourself",
+                          name, found->voice + 1);
+    else if (lacking && self->info->field_count > 1)
         entrain_node_warn(node, "%s: %s, and %s; if that is wrong, give the channels yourself",
                           name, voice, egg);
     else
         entrain_node_inform(node, "%s: %s%s%s", name, voice, *voice ? ", and " : "", egg);
-    if (found->doubtful)
-        entrain_node_warn(
-            node,
-            "channel %d of %s is rippled like a microphone or a very noisy EGG; if it "
-            "is no EGG, give the EGG's channel as none",
-            found->egg + 1, name);
+    if (found->remark == EGG_RIPPLED || found->remark == EGG_LIKE_THE_VOICE)
+        entrain_node_warn(node,
+                          "channel %d of %s is %s; if it is no EGG, give the EGG's channel as none",
+                          found->egg + 1, name,
+                          found->remark == EGG_RIPPLED
+                              ? "rippled like a microphone or a very noisy EGG"
+                              : "as near a sine as the voice is, and may be a second microphone");
     if (found->voice >= 0)
         entrain_node_report_number(node, "voice_channel", found->voice + 1);
     if (found->egg >= 0) {

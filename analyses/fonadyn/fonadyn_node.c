@@ -98,11 +98,28 @@ static bool is_present(fonadyn_input *side)
     return side->input;
 }
 
+static bool is_lossy(const fonadyn_input *side)
+{
+    return side->input && entrain_input_annotation(side->input, "compression");
+}
+
+static void warn_if_lossy(const fonadyn *self)
+{
+    bool voice = is_lossy(&self->voice), egg = is_lossy(&self->egg);
+    if (voice || egg)
+        entrain_node_warn(self->node,
+                          "the recording has lossy compression, such as MP3 or AAC, which shifts "
+                          "%s%s%s; use the original WAV or FLAC, or compare it only with its like",
+                          voice ? "CPP and spectrum balance" : "", voice && egg ? ", and " : "",
+                          egg ? "the EGG's shape" : "");
+}
+
 static entrain_status begin(fonadyn *self, entrain_error *error)
 {
     self->settings.has_voice = is_present(&self->voice);
     self->settings.has_egg = is_present(&self->egg);
     withdraw_what_is_missing(self);
+    warn_if_lossy(self);
     analyser_listener listener = {on_cycle, self->out.gates ? fonadyn_write_signals : NULL, self};
     self->analyser = cycle_analyser_create(&self->settings, listener);
     return self->analyser ? ENTRAIN_OK : fail_memory(error);

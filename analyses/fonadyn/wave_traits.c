@@ -4,6 +4,7 @@
 
 static const double LEAST_CLARITY = 0.85;
 static const double LEAST_RMS = 3e-5;
+enum { MOST_PHASES = 24 };
 
 static double ripple_of(const float *frame, size_t size, size_t period)
 {
@@ -18,6 +19,33 @@ static double ripple_of(const float *frame, size_t size, size_t period)
         ranges += highest - lowest;
     }
     return path / (2 * ranges);
+}
+
+static double steady_ripple_of(const float *frame, size_t count, double period)
+{
+    size_t phases = (size_t)fmin(period, MOST_PHASES);
+    double sums[MOST_PHASES] = {0}, counts[MOST_PHASES] = {0};
+    for (size_t n = 0; n < count; n++) {
+        size_t phase = (size_t)((double)(n * phases) / period) % phases;
+        sums[phase] += frame[n];
+        counts[phase]++;
+    }
+    float mean_period[MOST_PHASES + 1];
+    for (size_t i = 0; i <= phases; i++)
+        mean_period[i] = (float)(sums[i % phases] / fmax(counts[i % phases], 1));
+    return ripple_of(mean_period, phases + 1, phases);
+}
+
+double wave_likeness(const float *one, const float *other, size_t size)
+{
+    double product = 0, energies[2] = {0};
+    for (size_t n = 1; n < size; n++) {
+        double a = one[n] - one[n - 1], b = other[n] - other[n - 1];
+        product += a * b;
+        energies[0] += a * a;
+        energies[1] += b * b;
+    }
+    return product == 0 ? 0 : fabs(product) / sqrt(energies[0] * energies[1]);
 }
 
 wave_traits wave_traits_of(const float *frame, size_t size, double rate_hz, mcleod *pitch)
@@ -42,6 +70,7 @@ wave_traits wave_traits_of(const float *frame, size_t size, double rate_hz, mcle
         return (wave_traits){0};
     return (wave_traits){.periodic = true,
                          .ripple = ripple_of(frame, size, (size_t)lround(period)),
+                         .steady_ripple = steady_ripple_of(frame, count, period),
                          .richness = sqrt(slopes[0] / values[0]) / (2 * sin(M_PI / period)),
                          .slope_skew = slopes[1] / pow(slopes[0], 1.5),
                          .value_skew = values[1] / pow(values[0], 1.5)};

@@ -120,6 +120,17 @@ static entrain_format format_of(const json_t *stream)
     return ENTRAIN_FLOAT32;
 }
 
+static bool is_lossy(const json_t *stream)
+{
+    static const char *const exact[] = {"pcm_", "flac", "alac",   "wavpack",    "ape",
+                                        "tta",  "mlp",  "truehd", "wmalossless"};
+    const char *codec = json_string_value(json_object_get(stream, "codec_name"));
+    for (size_t i = 0; codec && i < COUNT_OF(exact); i++)
+        if (strncmp(codec, exact[i], strlen(exact[i])) == 0)
+            return false;
+    return codec;
+}
+
 static entrain_status describe(const json_t *report, const char *path, int track,
                                sound_description *sound, entrain_error *error)
 {
@@ -144,6 +155,7 @@ static entrain_status describe(const json_t *report, const char *path, int track
                                  .rate_hz = rate_hz,
                                  .format = format_of(stream),
                                  .is_double = has_samples(stream, "dbl"),
+                                 .is_lossy = is_lossy(stream),
                                  .duration_s = fmax(0, number_in(whole, "duration", 0)),
                                  .late_frames = (uint64_t)llround(late_s * rate_hz)};
     return ENTRAIN_OK;
@@ -153,7 +165,7 @@ entrain_status ffmpeg_probe(int descriptor, const char *path, int track, sound_d
                             entrain_error *error)
 {
     static const char entries[] = "format=start_time,duration:stream=channels,sample_rate,"
-                                  "sample_fmt,bits_per_raw_sample,start_time";
+                                  "codec_name,sample_fmt,bits_per_raw_sample,start_time";
     const char *const arguments[] = {"ffprobe", INPUT_ARGUMENTS, "-select_streams", "a", "-of",
                                      "json",    "-show_entries", entries,           NULL};
     ffmpeg_child child;

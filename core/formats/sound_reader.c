@@ -138,6 +138,14 @@ static entrain_status check_limits(const char *path, size_t channels, double rat
     return ENTRAIN_OK;
 }
 
+static bool is_lossy(const SF_INFO *info)
+{
+    int codec = info->format & SF_FORMAT_SUBMASK;
+    return (info->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG || codec == SF_FORMAT_VORBIS ||
+           codec == SF_FORMAT_OPUS || codec == SF_FORMAT_MPEG_LAYER_III ||
+           codec == SF_FORMAT_IMA_ADPCM || codec == SF_FORMAT_MS_ADPCM || codec == SF_FORMAT_GSM610;
+}
+
 static entrain_status open_decoder(sound_reader *self, entrain_error *error)
 {
     SF_INFO info = {0};
@@ -164,6 +172,7 @@ static entrain_status open_decoder(sound_reader *self, entrain_error *error)
                             .rate_hz = info.samplerate,
                             .format = format_of(&info),
                             .is_double = (info.format & SF_FORMAT_SUBMASK) == SF_FORMAT_DOUBLE,
+                            .is_lossy = is_lossy(&info),
                             .duration_s = length_known ? (double)info.frames / info.samplerate : 0};
     return ENTRAIN_OK;
 }

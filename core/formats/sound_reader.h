@@ -10,6 +10,7 @@ typedef struct sound_description {
     double rate_hz;
     entrain_format format;
     bool is_double;    /* stored as 64-bit floats, and read as ENTRAIN_FLOAT32 */
+    bool is_lossy;     /* MP3, AAC and the like */
     double duration_s; /* expected; 0: unknown */
     /* In a video, the frames by which the sound starts after the file's time 0. */
     uint64_t late_frames;

@@ -37,7 +37,10 @@ static bool track_source(entrain_node *node)
             continue;
         if (isfinite(stream->reached_s))
             furthest_s = fmax(furthest_s, stream->reached_s);
-        if (stream->info.kind == ENTRAIN_SIGNAL)
+        /* One of an archive's signals may end long before the others. */
+        double length = round(stream->info.duration_s * stream->info.rate_hz);
+        if (stream->info.kind == ENTRAIN_SIGNAL &&
+            !(length > 0 && (double)stream->frames >= length))
             slowest_signal_s = fmin(slowest_signal_s, stream->reached_s);
     }
     bool has_signal = isfinite(slowest_signal_s);

@@ -1,7 +1,13 @@
 -- Wires one device to a reference, and puts what was found in words.
+local entrain = require "entrain"
+local jobs = require "entrain.internal.jobs"
+local microphone = require "entrain.internal.microphone"
+
 local align = {}
 
 local MOST_LISTED = 12
+-- A logger may run on for a while after its recording; far longer, and its times are suspect.
+local LONGEST_TABLE_SHARE, LONGEST_TABLE_EXTRA_S = 1.5, 5
 
 ---@class entrain.AlignRequest
 ---@field reference entrain.Stream one channel
@@ -14,6 +20,9 @@ local MOST_LISTED = 12
 ---@class entrain.AlignedDevice
 ---@field name string
 ---@field node string the sync node's name
+---@field source entrain.Source
+---@field mic integer? its microphone's channel
+---@field stored boolean? it is moved by an archive's clock map, and has no sync node
 ---@field aligned entrain.Stream
 ---@field clock entrain.Stream
 ---@field state entrain.Stream
@@ -24,11 +33,12 @@ local MOST_LISTED = 12
 ---@return entrain.AlignedDevice
 function align.wire(rig, request)
     local source = request.source
+    local mic = microphone.of_device(source, source.name .. "_sync")
     local settings = {
         name = source.name .. "_sync",
         reference = request.reference,
         device = source.stream,
-        mic = source.channel,
+        mic = mic,
         causal = request.causal or nil,
     }
     for key, value in pairs(request.options or {}) do
@@ -42,10 +52,33 @@ function align.wire(rig, request)
     return {
         name = name,
         node = settings.name,
+        source = source,
+        mic = mic,
         aligned = node.aligned,
         clock = node.clock,
         state = node.state,
     }
+end
+
+--- Puts a table on the reference's clock, by the map of the recording that it belongs to.
+---@param rig entrain.Rig
+---@param source entrain.Source
+---@param device entrain.AlignedDevice
+---@return entrain.Stream
+function align.follow(rig, source, device)
+    local end_s = entrain.describe(source.stream).duration_s or 0
+    local recorded_s = entrain.describe(device.source.stream).duration_s or 0
+    local is_suspect = end_s > LONGEST_TABLE_SHARE * recorded_s + LONGEST_TABLE_EXTRA_S
+    if is_suspect and recorded_s > 0 and source.type == "table" then
+        local message = "the times in %s run to %.1f s, but %s lasts %.1f s; if they do not count "
+            .. "from its start, add --set %s.start=first (or the time at which it began), and if "
+            .. "they are not seconds, --set %s.time_unit=ms"
+        local name = source.name
+        jobs.warn(message:format(source.path, end_s, device.name, recorded_s, name, name))
+    end
+    local name = source.name .. "_retime"
+    local onto = entrain.describe(device.aligned).clock
+    return rig:retime { name = name, stream = source.stream, clock = device.clock, onto = onto }
 end
 
 --- The offset, with its sign put in words.
@@ -70,7 +103,9 @@ function align.facts(summary, device)
             facts[key] = value
         end
     end
-    if facts.aligned then
+    if device.stored then
+        facts.aligned, facts.mode = true, "stored"
+    elseif facts.aligned then
         facts.offset_in_words = start_in_words(facts.offset_s)
     end
     return facts
@@ -111,6 +146,8 @@ function align.words(summary, device)
     local facts = align.facts(summary, device)
     if not facts.aligned then
         return ("%s was not aligned."):format(device.name)
+    elseif device.stored then
+        return ("%s is aligned as it was when it was recorded."):format(device.name)
     end
     local lines = {
         ("%s %s%s."):format(device.name, facts.offset_in_words,

@@ -1,6 +1,7 @@
 -- What the commands that read an archive have in common. Its texts are other people's: they are
 -- never run, and are made harmless before they reach a terminal or a path.
 local new_rig = require "entrain.internal.rig"
+local wiring = require "entrain.internal.wiring"
 
 local LONGEST_NAME_BYTES = 120
 
@@ -44,6 +45,23 @@ function archives.survey(path, verify)
     local rig = new_rig("inner")
     rig:archive_survey { name = "archive", path = path, verify = verify or false }
     return (verify and rig:run() or rig:check()).nodes.archive.archive
+end
+
+--- What a command's source replays; nothing, unless it is an archive.
+---@param source entrain.Source
+---@return entrain.ArchivedStream?
+---@return entrain.Archive?
+function archives.behind(source)
+    if source.type ~= "replay" then
+        return nil
+    end
+    local name = wiring.describe(source.stream).name
+    local archive = archives.survey(source.path)
+    for _, stream in ipairs(archive.streams) do
+        if stream.name == name then
+            return stream, archive
+        end
+    end
 end
 
 --- Control characters could move a terminal's cursor, or worse.

@@ -24,7 +24,7 @@ corpus.flags = {
 
 local NOT_PASSED_ON = { out = true, name = true, jobs = true, resume = true }
 local COMMON_PASSED_ON = { { name = "set" }, { name = "seconds" }, { name = "plugin" } }
-local FOR_ONE_FILE = { "name", "egg", "monitor" }
+local FOR_ONE_FILE = { "name", "egg", "with", "monitor" }
 -- A mistake in the command fails every file alike; after this many, the rest are spared.
 local ALIKE_REFUSALS = 3
 
@@ -179,7 +179,7 @@ end
 ---@param table_path string?
 local function check(args, table_path)
     for _, name in ipairs(table_path and FOR_ONE_FILE or {}) do
-        if args[name] then
+        if args[name] and (type(args[name]) ~= "table" or args[name][1]) then
             jobs.fail(("--%s fits one file only; run each alone"):format(name), jobs.USAGE)
         end
     end

@@ -2,6 +2,7 @@
 -- many machines can share one folder.
 local entrain = require "entrain"
 local jobs = require "entrain.internal.jobs"
+local sources = require "entrain.internal.sources"
 local system = require "entrain.internal.system"
 
 local VERSION = 1
@@ -50,6 +51,8 @@ end
 ---@return string
 function ledger.recipe(take, settings)
     local parts = { entrain.version, fingerprint(take.about) }
+    local egg = sources.egg_beside(take.input)
+    parts[#parts + 1] = egg and fingerprint(system.stat(egg)) or nil
     for _, word in ipairs(settings) do
         -- A calibration or cluster file may change and keep its name.
         local value = word:match("^%-%-set=[^=]*=(.*)$") or word:match("=(.*)$") or ""

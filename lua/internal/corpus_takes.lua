@@ -1,10 +1,11 @@
 -- Which recordings a corpus holds, and the name that each one's results get.
 local jobs = require "entrain.internal.jobs"
+local sources = require "entrain.internal.sources"
 local system = require "entrain.internal.system"
 
 local takes = {}
 
-local SOUND_EXTENSIONS = " wav flac aif aiff aifc ogg opus mp3 w64 rf64 caf entrain "
+local SOUND_EXTENSIONS = " wav flac aif aiff aifc ogg opus mp3 w64 rf64 caf egg entrain "
 local DEVICE_KINDS = { audio = true, teensy = true }
 local MOST_FOLDERS = 6
 -- FonaDyn keeps its results in sound files too.
@@ -127,6 +128,23 @@ local function give_names(list, held)
     end
 end
 
+--- Leaves out each X.egg that is analysed with its X.wav.
+---@param paths string[]
+---@return string[]
+local function without_paired(paths)
+    local paired, rest = {}, {}
+    for _, path in ipairs(paths) do
+        local egg = sources.egg_beside(path)
+        if egg then
+            paired[egg] = true
+        end
+    end
+    for _, path in ipairs(paths) do
+        rest[#rest + 1] = not paired[path] and path or nil
+    end
+    return rest
+end
+
 --- The takes that the operands name: files, and the recordings in folders.
 ---@param operands string[]
 ---@param out string the folder of results, which is not searched
@@ -150,7 +168,7 @@ function takes.find(operands, out, held)
         end
     end
     local list, seen = {}, {}
-    for _, input in ipairs(paths) do
+    for _, input in ipairs(without_paired(paths)) do
         local path, part = split(input)
         local about = system.stat(path)
         local identity = (about and about.real_path or path) .. part

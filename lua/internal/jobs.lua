@@ -86,6 +86,18 @@ function jobs.wrote(path)
     table.insert(host.files, path)
 end
 
+--- What the last --set gives for an option of a node, or of a type.
+---@param node string?
+---@param option string
+---@return string?
+function jobs.setting(node, option)
+    local value
+    for _, setting in ipairs(host.settings) do
+        value = node and setting.target == node .. "." .. option and setting.value or value
+    end
+    return value
+end
+
 --- A graph for a first look at the input: it takes each --set that fits, and has no monitor.
 ---@return entrain.Rig
 function jobs.side_graph()

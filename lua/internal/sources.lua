@@ -6,6 +6,7 @@ local system = require "entrain.internal.system"
 local sources = {}
 
 local TABLE_EXTENSIONS = { csv = true, tsv = true, txt = true }
+local SPREADSHEET_EXTENSIONS = { xlsx = true, xls = true, ods = true, numbers = true }
 -- After these, a number names the device, not a channel.
 local ENDS_IN_A_NUMBER =
     { audio = true, teensy = true, ["audio:hw"] = true, ["audio:plughw"] = true }
@@ -21,6 +22,18 @@ function sources.name_of(path)
         return name:sub(1, -#suffix - 1)
     end
     return name ~= "" and name or "input"
+end
+
+--- The X.egg beside a recording X.wav, if there is one.
+---@param path string
+---@return string?
+function sources.egg_beside(path)
+    local stem, extension = path:match("^(.*)%.(%w+)$")
+    for _, ending in ipairs(stem and extension:lower() ~= "egg" and { ".egg", ".EGG" } or {}) do
+        if (system.stat(stem .. ending) or {}).kind == "file" then
+            return stem .. ending
+        end
+    end
 end
 
 --- Takes a trailing :N off. A file that really has such a name keeps it.
@@ -64,6 +77,9 @@ local function choose(spec)
         return "teensy", { name = "teensy", port = device ~= "" and device or nil }
     end
     local extension = (spec:match("%.(%w+)$") or ""):lower()
+    if SPREADSHEET_EXTENSIONS[extension] then
+        problems.refuse("%s is a spreadsheet's own file; save it as CSV, and give that", spec)
+    end
     return TABLE_EXTENSIONS[extension] and "table" or "file",
         { name = sources.name_of(spec), path = spec }
 end

@@ -1,6 +1,7 @@
 -- Decides what each device is aligned against: the reference, or else a device that overlaps both.
 local align = require "entrain.internal.align"
 local jobs = require "entrain.internal.jobs"
+local microphone = require "entrain.internal.microphone"
 
 local routes = {}
 
@@ -9,15 +10,12 @@ local CONVINCING_SHARE = 0.5
 -- Each step adds its own error, so a way round must be clearly better.
 local WORTH_A_DETOUR = 1.5
 
----@class entrain.WiredDevice: entrain.AlignedDevice
----@field source entrain.Source
-
 --- Adds the reference and the devices, each after the one that it is aligned through.
 ---@param rig entrain.Rig
 ---@param reference_spec string
 ---@param devices entrain.SyncDevice[]
 ---@param request { folder: string?, causal: boolean?, options: table? }
----@return table<entrain.SyncDevice, entrain.WiredDevice> wired
+---@return table<entrain.SyncDevice, entrain.AlignedDevice> wired
 ---@return entrain.Source reference
 function routes.wire(rig, reference_spec, devices, request)
     local reference = jobs.source(rig, reference_spec)
@@ -30,15 +28,15 @@ function routes.wire(rig, reference_spec, devices, request)
         if not wired[device] then
             local parent = device.parent and add(device.parent)
             wired[device] = align.wire(rig, {
-                reference = parent and parent.aligned[parent.source.channel or 1]
-                    or reference.stream[reference.channel or 1],
+                reference = parent and parent.aligned[parent.mic or 1]
+                    or reference.stream[microphone.stated(reference) or 1],
                 source = source_of(device),
                 stem = device.stem,
                 folder = request.folder,
                 causal = request.causal,
                 options = request.options,
             })
-            wired[device].source, wired[device].through = sources[device], parent and parent.name
+            wired[device].through = parent and parent.name
         end
         return wired[device]
     end

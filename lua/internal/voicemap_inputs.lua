@@ -1,11 +1,11 @@
--- The inputs of `voicemap`: the voice, the EGG, and the sensors of other devices.
+-- The inputs of `voicemap`: the voice and the EGG.
 local entrain = require "entrain"
-local align = require "entrain.internal.align"
 local jobs = require "entrain.internal.jobs"
+local sources = require "entrain.internal.sources"
 
 local inputs = {}
 
-local LOWEST_MICROPHONE_HZ = 1000
+local LOWEST_CYCLE_RATE_HZ = 1000
 -- A source is named after its file, and must not take the name of one of the job's own nodes.
 local TAKEN_NAMES = {
     fonadyn = true,
@@ -21,7 +21,7 @@ local TAKEN_NAMES = {
 ---@param spec string
 ---@param settings table?
 ---@return entrain.Source
-local function open(rig, spec, settings)
+function inputs.open(rig, spec, settings)
     local name = jobs.name_of((spec:gsub(":%d+$", "")))
     settings = settings or {}
     if TAKEN_NAMES[name] and not spec:lower():find("%.entrain") then
@@ -51,11 +51,11 @@ local function at_one_rate(rig, signals)
     local rates = { entrain.describe(signals[1]).rate_hz, entrain.describe(signals[2]).rate_hz }
     if rates[1] ~= rates[2] then
         local slower = rates[1] < rates[2] and 1 or 2
-        if rates[slower] < LOWEST_MICROPHONE_HZ then
+        if rates[slower] < LOWEST_CYCLE_RATE_HZ then
             local message = "the %s has %g samples a second, too few to show a cycle; give one "
                 .. "with at least %d, or add a slow sensor with --with"
             local which = slower == 1 and "voice" or "EGG"
-            jobs.fail(message:format(which, rates[slower], LOWEST_MICROPHONE_HZ), jobs.USAGE)
+            jobs.fail(message:format(which, rates[slower], LOWEST_CYCLE_RATE_HZ), jobs.USAGE)
         end
         signals[slower] = rig:resample { signal = signals[slower], rate = rates[3 - slower] }
     end
@@ -72,8 +72,43 @@ local function is_named_egg(source)
         and #entrain.describe(source.stream).fields == 1
 end
 
+--- X.egg belongs to the X.wav beside it, unless the user says where the EGG is.
+---@param source entrain.Source
+---@param args table
+---@return string? path
+local function paired_egg(source, args)
+    local path = source.type == "file" and sources.egg_beside(source.path)
+    if not path or args.egg_channel or args.voice_channel == "none" then
+        return nil
+    elseif not source.channel and #entrain.describe(source.stream).fields > 1 then
+        local message = "%s is left out, since %s has several channels; to use it, add --egg %s"
+        return jobs.warn(message:format(path, source.path, path))
+    end
+    return path
+end
+
+--- The source of --egg, which shares the voice's clock.
+---@param rig entrain.Rig
+---@param spec string
+---@param voice entrain.Source
+---@return entrain.Source
+local function open_egg(rig, spec, voice)
+    local is_file = voice.type == "file" and not spec:lower():find("%.entrain")
+    local egg = inputs.open(rig, spec, { clock = is_file and voice.name or nil })
+    local is_pair = egg.type == voice.type and (egg.type == "file" or egg.type == "replay")
+    if not is_pair or entrain.describe(egg.stream).clock ~= entrain.describe(voice.stream).clock then
+        jobs.fail(
+            "--egg pairs two sound files, or two streams of an archive that share a clock; for "
+                .. "other sources use --egg-channel",
+            jobs.USAGE
+        )
+    end
+    return egg
+end
+
 ---@class entrain.VoiceAndEgg
 ---@field source entrain.Source
+---@field egg_source entrain.Source? with --egg
 ---@field voice entrain.Stream
 ---@field egg entrain.Stream
 ---@field voice_channel integer? with --egg
@@ -82,9 +117,10 @@ end
 ---@param args table
 ---@return entrain.VoiceAndEgg
 function inputs.voice_and_egg(rig, args)
-    local source = open(rig, args[1])
+    local source = inputs.open(rig, args[1])
     local voice_channel = channel_of(source, args.voice_channel, "--voice-channel")
-    if not args.egg then
+    local egg_spec = args.egg or paired_egg(source, args)
+    if not egg_spec then
         local by_name = not voice_channel and is_named_egg(source) and 1 or nil
         local found = rig:find_egg {
             signal = source.stream,
@@ -94,10 +130,7 @@ function inputs.voice_and_egg(rig, args)
         }
         return { source = source, voice = found.voice, egg = found.egg }
     end
-    local other = source.type == "file" and open(rig, args.egg, { clock = source.name })
-    if not other or other.type ~= "file" then
-        jobs.fail("--egg pairs two sound files; for other sources use --egg-channel", jobs.USAGE)
-    end
+    local other = open_egg(rig, egg_spec, source)
     local found = rig:find_egg {
         signal = other.stream,
         voice_channel = "none",
@@ -106,42 +139,13 @@ function inputs.voice_and_egg(rig, args)
     }
     voice_channel = math.tointeger(tonumber(voice_channel or 1)) or voice_channel
     local voice, egg = at_one_rate(rig, { source.stream[voice_channel], found.egg })
-    return { source = source, voice = voice, egg = egg, voice_channel = voice_channel }
-end
-
---- Aligns each device to the voice. A slow table belongs to the recording named before it.
----@param rig entrain.Rig
----@param specs string[]
----@param voice entrain.Stream
----@param stem string the take's folder and name
----@return entrain.Stream[] sensors
----@return entrain.AlignedDevice[] devices
-function inputs.sensors(rig, specs, voice, stem)
-    local sensors, devices = {}, {}
-    for _, spec in ipairs(specs) do
-        local source = open(rig, spec)
-        local info, last = entrain.describe(source.stream), devices[#devices]
-        if last and (info.kind ~= "signal" or info.rate_hz < LOWEST_MICROPHONE_HZ) then
-            sensors[#sensors + 1] = rig:retime {
-                name = source.name .. "_retime",
-                stream = source.stream,
-                clock = last.clock,
-            }
-        else
-            local device = align.wire(rig, { reference = voice, source = source })
-            rig:csv { stream = device.clock, path = ("%s_%s_clock.csv"):format(stem, source.name) }
-            table.insert(devices, device)
-            for channel = 1, #info.fields do
-                if channel ~= (source.channel or 1) then
-                    table.insert(sensors, device.aligned[channel])
-                end
-            end
-        end
-    end
-    if #devices > 0 and #sensors == 0 then
-        jobs.warn(specs[1] .. " has only a microphone; name its sensor table in a further --with")
-    end
-    return sensors, devices
+    return {
+        source = source,
+        egg_source = other,
+        voice = voice,
+        egg = egg,
+        voice_channel = voice_channel,
+    }
 end
 
 return inputs

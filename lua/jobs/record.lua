@@ -3,6 +3,7 @@ local align = require "entrain.internal.align"
 local archives = require "entrain.internal.archives"
 local calibration = require "entrain.internal.calibration"
 local jobs = require "entrain.internal.jobs"
+local microphone = require "entrain.internal.microphone"
 local system = require "entrain.internal.system"
 
 -- About a quarter of an hour of two 24-bit channels.
@@ -21,10 +22,8 @@ local function align_all(rig, sources)
             and info.kind == "signal"
             and info.clock ~= reference_info.clock
         then
-            devices[#devices + 1] = align.wire(
-                rig,
-                { reference = reference.stream[reference.channel or 1], source = sources[i] }
-            )
+            local mic = reference.stream[microphone.stated(reference) or 1]
+            devices[#devices + 1] = align.wire(rig, { reference = mic, source = sources[i] })
         end
     end
     return devices
@@ -50,8 +49,8 @@ return {
     details = [[
 Every channel of every source is stored untouched. The first source is the reference: the others
 are aligned to it by sound, and their clock maps are stored too. SOURCE:N names the microphone's
-channel (1 unless given). A device that cannot be aligned is recorded all the same, and the exit
-status is 3. Ctrl-C ends the take.]],
+channel (otherwise the one named mic, or the first). A device that cannot be aligned is recorded
+all the same, and the exit status is 3. Ctrl-C ends the take.]],
     example = 'entrain record audio:Fireface teensy:/dev/ttyACM0 --out take1.entrain --notes "P07"',
     operands = { min = 1 },
     flags = {

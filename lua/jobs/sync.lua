@@ -2,9 +2,9 @@
 local entrain = require "entrain"
 local align = require "entrain.internal.align"
 local jobs = require "entrain.internal.jobs"
+local microphone = require "entrain.internal.microphone"
 local routes = require "entrain.internal.sync_routes"
 
-local LOWEST_MICROPHONE_HZ = 1000
 local PLOT_DPI = 150 -- at the usual 200, drawing takes longer than aligning
 
 ---@class entrain.SyncDevice
@@ -37,8 +37,8 @@ local function list_devices(args)
     for i = 2, #args do
         local source = jobs.source(jobs.side_graph(), args[i])
         local info = source.type == "table" and entrain.describe(source.stream)
-        local too_slow = info and (info.kind ~= "signal" or info.rate_hz < LOWEST_MICROPHONE_HZ)
-        if too_slow and #devices > 0 then
+        local too_slow = info and (info.kind ~= "signal" or info.rate_hz < microphone.LOWEST_RATE_HZ)
+        if too_slow and #devices > 0 and not jobs.setting(source.name .. "_sync", "offset_s") then
             table.insert(devices[#devices].tables, args[i])
         else
             local is_file = source.type == "file" or source.type == "table"
@@ -58,7 +58,7 @@ end
 ---@param rig entrain.Rig
 ---@param folder string
 ---@param device entrain.SyncDevice
----@param wired entrain.WiredDevice
+---@param wired entrain.AlignedDevice
 ---@param table_stems table<string, boolean>
 local function add_files(rig, folder, device, wired, table_stems)
     local function table_path(name)
@@ -77,11 +77,7 @@ local function add_files(rig, folder, device, wired, table_stems)
     end
     for _, path in ipairs(device.tables) do
         local sensors = jobs.source(rig, path, { kind = "records" })
-        local retimed = rig:retime {
-            name = sensors.name .. "_retime",
-            stream = sensors.stream,
-            clock = wired.clock,
-        }
+        local retimed = align.follow(rig, sensors, wired)
         rig:csv { stream = retimed, path = table_path(jobs.name_of(path)) }
     end
 end
@@ -92,8 +88,8 @@ return {
     usage = "REFERENCE OTHER... --out DIR",
     example = "entrain sync desk.wav belt.wav --out aligned",
     details = [[
-The microphone is channel 1; FILE:N picks another. A sensor table (CSV or TSV) that follows
-its recording comes out re-timed: entrain sync desk.wav phone.m4a phone.csv --out aligned
+The microphone is the channel named mic, or else the first; FILE:N picks another. A sensor table
+that follows its recording comes out re-timed: entrain sync desk.wav phone.m4a phone.csv --out aligned
 
 Sound takes 2.9 ms a metre, and that is part of the offset found. To take it out, give the
 distances from the source: --set sync.reference_distance_m=0.3 --set sync.device_distance_m=2

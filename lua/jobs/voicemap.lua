@@ -6,6 +6,7 @@ local corpus = require "entrain.internal.corpus"
 local inputs = require "entrain.internal.voicemap_inputs"
 local jobs = require "entrain.internal.jobs"
 local mapping = require "entrain.internal.mapping"
+local with = require "entrain.internal.voicemap_sensors"
 local voicemap = require "entrain.internal.voicemap"
 
 local extra_names = { "all" }
@@ -136,7 +137,7 @@ local function analyse(args)
     local take = inputs.voice_and_egg(rig, args)
     local name, also = name_of(args, take.source), wanted_extras(args)
     local stem = args.out:gsub("/*$", "/", 1) .. name
-    local sensors, devices = inputs.sensors(rig, args.with or {}, take.voice, stem)
+    local sensors, devices = with.add(rig, args.with or {}, take, stem)
     -- What a device gives cannot be had again, so it is kept, exactly as it came.
     if take.source.live and take.source.type ~= "stdin" then
         rig:wav { stream = take.source.stream, path = stem .. "_Voice_EGG.wav" }

@@ -67,6 +67,8 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     entrain_stream_annotate(self->output, "path", self->path);
     if (self->sound->is_double)
         entrain_stream_annotate(self->output, "rounded_from", "float64");
+    if (self->sound->is_lossy)
+        entrain_stream_annotate(self->output, "compression", "lossy");
     entrain_node_report_number(node, "rate_hz", self->sound->rate_hz);
     entrain_node_report_number(node, "channels", (double)self->sound->channels);
     return ENTRAIN_OK;

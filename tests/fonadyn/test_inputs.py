@@ -58,7 +58,7 @@ class Channels(VoicemapTest):
         self.analyse(phonation(), "--egg-channel=none")
         self.assertEqual(self.layout(), [1, None, None])
         self.analyse("take.wav:2")
-        self.assertEqual(self.layout()[:2], [2, 1])
+        self.assertEqual(self.layout()[:2], [2, None])
         self.assertIn('no channel "3"', self.refusal("take.wav", "--egg-channel=3"))
         self.assertIn("both", self.refusal("take.wav", "--egg-channel=1", "--voice-channel=1"))
 
@@ -77,6 +77,16 @@ class Channels(VoicemapTest):
             self.assertTrue(all(np.isnan(table[name]).all() for name in EGG_COLUMNS))
             self.assertNotIn("out/take_Log.aiff", self.figures["files"])
         self.assertRegex(self.result("cPhon.csv").read_text(), "^Metric;CPP;Crest;SpecBal;\n")
+
+    def test_two_microphones_are_not_voice_and_egg(self):
+        voice = phonation()[:, 0]
+        farther = phonation(vowel=VOWEL * np.exp(0.7j * np.arange(10) ** 2))[:, 0] / 3
+        soft = phonation(vowel=np.array([1, 0.05]))[:, 0]
+        for pair in (voice, farther), (voice, voice), (soft, soft):
+            table = self.analyse(np.column_stack(pair) + hiss((44100, 2), 1e-5))
+            self.assertEqual(self.layout(), [1, None, None])
+            self.assert_warned("only microphones")
+            self.assertTrue(np.isnan(table["qci"]).all())
 
     def test_an_egg_alone_gives_the_egg_metrics(self):
         both = steady(self.analyse(phonation()))
@@ -105,6 +115,18 @@ class Channels(VoicemapTest):
         table = self.analyse("fonadyn.wav", "--egg", self.save("short.wav", take[:22050, 1]))
         self.assert_warned("the EGG ends 0.50 s before")
         self.assertLess(table["time_s"][table["accepted"] == 1].max(), 0.5)
+
+    def test_an_egg_file_beside_its_voice_is_found(self):
+        take = phonation()
+        self.analyse(take)
+        expected = self.result("cycles.csv").read_text()
+        (self.folder / self.save("egg.wav", take[:, 1])).rename(self.folder / "a.egg")
+        self.analyse(self.save("a.wav", take[:, 0]))
+        self.assertEqual(self.result("cycles.csv").read_text(), expected)
+        self.analyse("a.wav", "--egg-channel=none")
+        self.assertEqual(self.layout(), [1, None, None])
+        self.analyse(self.save("a.wav", take))
+        self.assert_warned("a.egg is left out")
 
     def test_an_egg_file_at_another_rate(self):
         self.save("voice.wav", phonation()[:, 0])
@@ -150,6 +172,12 @@ class Trouble(VoicemapTest):
         self.assertEqual(self.figures["clipped_voice"], 0)
         self.assertGreater(self.figures["clipped_egg"], 200)
 
+    def test_lossy_compression_is_told(self):
+        self.analyse(self.save("take.flac", phonation(), subtype="PCM_24"))
+        self.assertEqual(self.figures["warnings"], [])
+        self.analyse(self.save("take.ogg", phonation(), subtype="VORBIS"))
+        self.assert_warned("lossy compression.*CPP.*the EGG's shape")
+
     def test_the_advice_on_few_cycles_works(self):
         take = phonation()
         take[:, 0] += 0.0022 * np.convolve(hiss(len(take), 1), np.hanning(30), "same")
@@ -181,6 +209,8 @@ class Trouble(VoicemapTest):
         for name in "missing.wav", "empty.wav", "notes.wav":
             for arguments in [name], [good, "--egg", name], [good, "--with", name]:
                 self.assertIn(name, self.refusal(*arguments, status=1))
+        self.assertIn("save it as CSV", self.refusal(good, "--with=belt.xlsx"))
+        self.assertIn("one file only", self.refusal(good, "empty.wav", "--with", good))
         self.assertIn("1000 Hz", self.refusal(self.save("slow.wav", phonation(), 1000)))
         self.assertIn("entropy_level_window", self.refusal(good, *settings(entropy_level_length=9)))
         done = self.entrain("voicemap", good, "--out", "empty.wav/results", status=1)

@@ -49,7 +49,10 @@ class Reference(VoicemapTest):
                   EGG / "DB-cresc-a-D4-m1.wav", EGG / "AperiodicCreak_F12_AUD.wav"]
         eggs = [EGG / "DB-cresc-a-D4-m1.egg", EGG / "AperiodicCreak_F12_EGG.wav"]
         for path in voices + eggs:
-            self.analyse(path, "--seconds=8")
+            alone = self.folder / path.name
+            alone.symlink_to(path)
+            self.analyse(alone, "--seconds=8")
+            alone.unlink()
             self.assertEqual("egg_channel" in self.figures, path in eggs, path)
 
     @plain_build_only

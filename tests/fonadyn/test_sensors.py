@@ -51,6 +51,45 @@ class Sensors(VoicemapTest):
         self.assertRegex(self.result("VRP.csv").read_text(), "^MIDI;.*;belt.ramp;chest.girth\n")
         self.assert_near(self.figures["devices"][0]["offset_s"], 0.7, 1e-4)
 
+    def test_microphones_go_by_their_names(self):
+        device = self.simulated_take()
+        self.save("belt.wav", device[:, [1, 0, 0]], 8000)
+        for options in (["--set=belt.channels=ramp,mic,mic2"],
+                        ["--set=belt.channels=ramp,near,mic2", "--set=sync.mic=near"]):
+            table = self.analyse("desk.wav", "--with=belt.wav", *options)
+            self.assertEqual(list(table)[-2:], ["phonation", "belt.ramp"])
+            self.assert_in_time(table, "belt.ramp", 0.72, 8.9)
+        self.assertIn("falls on its microphone",
+                      self.refusal("desk.wav", "--with=belt.wav", "--set=belt.channels=ramp"))
+        self.assertIn("different channels",
+                      self.refusal("desk.wav", "--with=belt.wav:2", "--set=sync.mic=3"))
+
+    def test_a_device_with_a_fixed_offset_needs_no_microphone(self):
+        self.save("belt.wav", self.simulated_take()[:, 1], 8000)
+        table = self.analyse("desk.wav", "--with=belt.wav", "--set=sync.offset_s=0.7")
+        self.assert_in_time(table, "belt.1", 0.72, 8.9)
+
+    def test_a_table_that_far_outlasts_its_recording_is_questioned(self):
+        self.save("belt.wav", self.simulated_take(), 8000)
+        rows = "".join(f"{ms},1\n" for ms in range(0, 8000, 10))
+        (self.folder / "chest.csv").write_text("time_s,girth\n" + rows)
+        self.analyse("desk.wav", "--with=belt.wav", "--with=chest.csv")
+        self.assert_warned("chest.time_unit=ms")
+
+    def test_an_archive_keeps_the_alignment_that_it_was_recorded_with(self):
+        self.save("belt.wav", self.simulated_take()[:, ::-1], 8000)
+        # The distance shifts the stored map by 10 ms, which aligning anew does not.
+        self.entrain("record", "desk.wav", "belt.wav:2", "--out=take.entrain",
+                     "--set=sync.device_distance_m=3.43")
+        self.analyse("take.entrain")
+        self.assert_warned("add --with take.entrain:belt")
+        anew = self.analyse("take.entrain", "--with=take.entrain:belt:2")
+        self.assert_in_time(anew, "belt.1", 0.72, 8.9)
+        stored = self.analyse("take.entrain", "--with=take.entrain:belt")
+        self.assertEqual(list(stored), list(anew))
+        inside = (anew["time_s"] > 1) & (anew["time_s"] < 8)
+        self.assert_near(abs(stored["belt.1"] - anew["belt.1"])[inside] / RAMP_PER_S, 0.01, 0.001)
+
     def test_an_unrelated_device_costs_only_its_own_columns(self):
         self.save("belt.wav", hiss((24000, 2), 0.1), 8000)
         table = self.analyse(phonation(3), "--with=belt.wav", status=3)
