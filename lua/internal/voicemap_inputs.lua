@@ -96,7 +96,8 @@ local function open_egg(rig, spec, voice)
     local is_file = voice.type == "file" and not spec:lower():find("%.entrain")
     local egg = inputs.open(rig, spec, { clock = is_file and voice.name or nil })
     local is_pair = egg.type == voice.type and (egg.type == "file" or egg.type == "replay")
-    if not is_pair or entrain.describe(egg.stream).clock ~= entrain.describe(voice.stream).clock then
+    local clock = is_pair and entrain.describe(egg.stream).clock
+    if not is_pair or clock ~= entrain.describe(voice.stream).clock then
         jobs.fail(
             "--egg pairs two sound files, or two streams of an archive that share a clock; for "
                 .. "other sources use --egg-channel",

@@ -37,7 +37,8 @@ local function list_devices(args)
     for i = 2, #args do
         local source = jobs.source(jobs.side_graph(), args[i])
         local info = source.type == "table" and entrain.describe(source.stream)
-        local too_slow = info and (info.kind ~= "signal" or info.rate_hz < microphone.LOWEST_RATE_HZ)
+        local too_slow = info
+            and (info.kind ~= "signal" or info.rate_hz < microphone.LOWEST_RATE_HZ)
         if too_slow and #devices > 0 and not jobs.setting(source.name .. "_sync", "offset_s") then
             table.insert(devices[#devices].tables, args[i])
         else
@@ -89,7 +90,8 @@ return {
     example = "entrain sync desk.wav belt.wav --out aligned",
     details = [[
 The microphone is the channel named mic, or else the first; FILE:N picks another. A sensor table
-that follows its recording comes out re-timed: entrain sync desk.wav phone.m4a phone.csv --out aligned
+that follows its recording comes out re-timed:
+    entrain sync desk.wav phone.m4a phone.csv --out aligned
 
 Sound takes 2.9 ms a metre, and that is part of the offset found. To take it out, give the
 distances from the source: --set sync.reference_distance_m=0.3 --set sync.device_distance_m=2
