@@ -10,14 +10,11 @@
 #include "core/dsp/vectorised.h"
 
 /* The lanes run downwards in frequency, so each one's lower neighbour is the next. */
-enum { LANES = BAND_CHANNELS + 1, LOWEST_LANE = BAND_CHANNELS - 1 };
+enum { LANES = BAND_CHANNELS + 1, LOWEST_LANE = BAND_CHANNELS - 1, BLOCK = 64 };
 
 /* Anything weaker is silence: its square would be a denormal number, which is slow. */
 static const float LEAST_POWER = 1e-16F;
 
-/* Left to itself, the compiler keeps sums over many samples in memory instead of in registers. */
-typedef float octet
-    __attribute__((vector_size(VECTOR_LANES * sizeof(float)), aligned(4), may_alias));
 enum { OCTETS = LANES / VECTOR_LANES };
 #define OCTET(lanes, k) (((const octet *)(lanes))[k])
 
@@ -34,11 +31,11 @@ typedef struct column {
 
 struct wavelet_band {
     double rate_hz, half_smoothing; /* the latter in samples */
-    float centre_hz[LANES], delay_per_rad_s[LANES];
-    size_t reach;  /* taps on each side of the centre */
-    tap *taps;     /* the centre and one side; the other side is the conjugate */
-    float *recent; /* the last 2 * reach + 1 samples twice over, so that they never wrap */
-    size_t oldest;
+    float centre_hz[LANES], delay_per_rad_s[LANES], sweep_per_rad[LANES];
+    size_t reach, reaches[OCTETS]; /* taps on each side of the centre: the most, and by lanes */
+    tap *taps;                     /* the centre and one side; the other side is the conjugate */
+    float *recent; /* the last 2 * reach samples and a block, with a vector to spare at each end */
+    float *folded; /* for two samples, the sums and the differences of their two sides */
     column *columns;
     size_t column_mask;
     int64_t newest; /* the sample that the newest column describes; its cost is still to come */
@@ -57,6 +54,8 @@ static void design_channel(wavelet_band *self, const envelope *shape, int lane)
         double periods = cycles * (double)i, height = envelope_at(shape, periods) * 2 / area;
         self->taps[i].real[lane] = (float)(height * (cos(2 * M_PI * periods) - leak / area));
         self->taps[i].imaginary[lane] = (float)(height * sin(2 * M_PI * periods));
+        if (height != 0 && i > self->reaches[lane / VECTOR_LANES])
+            self->reaches[lane / VECTOR_LANES] = i;
     }
 }
 
@@ -73,9 +72,10 @@ wavelet_band *wavelet_band_create(const band_settings *settings, const envelope 
     size_t kept = (size_t)(settings->memory_s * self->rate_hz + 2 * self->half_smoothing) + 4;
     self->column_mask = fft_size_for(kept + self->reach) - 1;
     self->taps = calloc(self->reach + 1, sizeof *self->taps);
-    self->recent = calloc(2 * (2 * self->reach + 1), sizeof *self->recent);
+    self->recent = calloc(2 * (self->reach + VECTOR_LANES) + BLOCK, sizeof *self->recent);
+    self->folded = calloc(4 * (self->reach + VECTOR_LANES), sizeof *self->folded);
     self->columns = calloc(self->column_mask + 1, sizeof *self->columns);
-    if (!self->taps || !self->recent || !self->columns) {
+    if (!self->taps || !self->recent || !self->folded || !self->columns) {
         wavelet_band_destroy(self);
         return NULL;
     }
@@ -84,6 +84,7 @@ wavelet_band *wavelet_band_create(const band_settings *settings, const envelope 
         self->centre_hz[lane] = (float)centre_hz;
         self->delay_per_rad_s[lane] =
             (float)(1 / (2 * M_PI * centre_hz * (1 - 1 / settings->spacing)));
+        self->sweep_per_rad[lane] = (float)(pow(self->rate_hz / centre_hz, 2) / (2 * M_PI));
         design_channel(self, shape, lane);
     }
     return self;
@@ -95,6 +96,7 @@ void wavelet_band_destroy(wavelet_band *self)
         return;
     free(self->taps);
     free(self->recent);
+    free(self->folded);
     free(self->columns);
     free(self);
 }
@@ -119,28 +121,52 @@ static inline float turn_rad(float a_real, float a_imaginary, float b_real, floa
     return copysignf(x < 0 ? (float)M_PI - angle : angle, y);
 }
 
-VECTORISED static void filter(const tap *taps, size_t reach, const float *centre, column *out)
+/* The taps sum to zero, so the centre's is minus the others'. Applied this way, not even rounding
+ * lets an offset through. */
+static inline void fold(const float *restrict centre, size_t reach, float *restrict even,
+                        float *restrict odd)
 {
-    octet real[OCTETS] = {0}, imaginary[OCTETS] = {0};
-    for (size_t i = 1; i <= reach; i++) {
-        /* The taps sum to zero, so the centre's is minus the others'. Applied this way, not even
-         * rounding lets an offset through. */
-        float before = *(centre - i) - *centre, after = centre[i] - *centre;
-        float even = before + after, odd = before - after;
-        for (int k = 0; k < OCTETS; k++) {
-            real[k] += even * OCTET(taps[i].real, k);
-            imaginary[k] += odd * OCTET(taps[i].imaginary, k);
-        }
+    for (size_t first = 0; first < reach; first += VECTOR_LANES) {
+        octet v = *(const octet *)(centre - first - VECTOR_LANES) - *centre;
+        octet before = {v[7], v[6], v[5], v[4], v[3], v[2], v[1], v[0]};
+        octet after = *(const octet *)(centre + first + 1) - *centre;
+        *(octet *)(even + first) = before + after;
+        *(octet *)(odd + first) = before - after;
     }
-    memcpy(out->real, real, sizeof real);
-    memcpy(out->imaginary, imaginary, sizeof imaginary);
+}
+
+/* Two samples go at once, so that each tap is loaded once for both. */
+VECTORISED static void filter_two(const wavelet_band *self, const float *centres, column *first,
+                                  column *second)
+{
+    size_t reach = self->reach, size = reach + VECTOR_LANES;
+    float *even = self->folded, *odd = even + 2 * size;
+    fold(centres, reach, even, odd);
+    fold(centres + 1, reach, even + size, odd + size);
+    octet real[2][OCTETS] = {0}, imaginary[2][OCTETS] = {0};
+    /* The higher lanes have shorter filters, and drop out first. */
+    size_t i = 0;
+#pragma GCC unroll 4
+    for (int highest = 0; highest < OCTETS; highest++)
+        for (; i < self->reaches[highest]; i++)
+            for (size_t n = 0; n < 2; n++)
+                for (int k = highest; k < OCTETS; k++) {
+                    real[n][k] += even[n * size + i] * OCTET(self->taps[i + 1].real, k);
+                    imaginary[n][k] += odd[n * size + i] * OCTET(self->taps[i + 1].imaginary, k);
+                }
+    for (int k = 0; k < OCTETS; k++) {
+        ((octet *)first->real)[k] = real[0][k];
+        ((octet *)first->imaginary)[k] = imaginary[0][k];
+        ((octet *)second->real)[k] = real[1][k];
+        ((octet *)second->imaginary)[k] = imaginary[1][k];
+    }
 }
 
 /* Completes a column, now that the turns into and out of it are both known. */
 VECTORISED static void measure(const wavelet_band *restrict self, column *restrict at,
                                column *restrict next)
 {
-    float rate_hz = (float)self->rate_hz, hz_per_rad = rate_hz / (float)(2 * M_PI);
+    float hz_per_rad = (float)self->rate_hz / (float)(2 * M_PI);
     for (int lane = 0; lane < LANES; lane++) {
         float real = at->real[lane], imaginary = at->imaginary[lane];
         float centre_hz = self->centre_hz[lane], power = real * real + imaginary * imaginary;
@@ -149,7 +175,7 @@ VECTORISED static void measure(const wavelet_band *restrict self, column *restri
         float delay_s = self->delay_per_rad_s[lane] *
                         turn_rad(real, imaginary, at->real[lane + 1], at->imaginary[lane + 1]);
         float lag = delay_s * centre_hz;
-        float sweep = (out_rad - in_rad) * hz_per_rad * rate_hz / (centre_hz * centre_hz);
+        float sweep = (out_rad - in_rad) * self->sweep_per_rad[lane];
         next->step_rad[lane] = out_rad;
         at->power[lane] = power > LEAST_POWER ? power : 0;
         at->frequency_hz[lane] = (in_rad + out_rad) / 2 * hz_per_rad;
@@ -158,18 +184,26 @@ VECTORISED static void measure(const wavelet_band *restrict self, column *restri
     }
 }
 
-void wavelet_band_feed(wavelet_band *self, const float *samples, size_t count)
+static void feed_block(wavelet_band *self, const float *samples, size_t count)
 {
-    size_t span = 2 * self->reach + 1;
-    for (size_t i = 0; i < count; i++) {
-        self->recent[self->oldest] = self->recent[self->oldest + span] = samples[i];
-        self->oldest = self->oldest + 1 < span ? self->oldest + 1 : 0;
-        filter(self->taps, self->reach, self->recent + self->oldest + self->reach,
-               column_at(self, self->newest + 1 + (int64_t)i));
+    float *kept = self->recent + VECTOR_LANES;
+    memcpy(kept + 2 * self->reach, samples, count * sizeof *samples);
+    for (size_t i = 0; i < count; i += 2) {
+        column spare;
+        int64_t sample = self->newest + 1 + (int64_t)i;
+        filter_two(self, kept + self->reach + i, column_at(self, sample),
+                   i + 1 < count ? column_at(self, sample + 1) : &spare);
     }
+    memmove(kept, kept + count, 2 * self->reach * sizeof *kept);
     /* A pass of its own, so that it does not wait for the filter's stores. */
     for (size_t i = 0; i < count; i++, self->newest++)
         measure(self, column_at(self, self->newest), column_at(self, self->newest + 1));
+}
+
+void wavelet_band_feed(wavelet_band *self, const float *samples, size_t count)
+{
+    for (size_t done = 0; done < count; done += BLOCK)
+        feed_block(self, samples + done, count - done < BLOCK ? count - done : BLOCK);
 }
 
 double wavelet_band_ready_s(const wavelet_band *self)

@@ -11,10 +11,11 @@ typedef struct real_fft {
     size_t size;
     float *samples;      /* size */
     float complex *bins; /* size / 2 + 1 */
+    float *weights;
     void *forward, *inverse;
 } real_fft;
 
-/* The buffers start as zeros. NULL when memory has run out. */
+/* The size must be even. The buffers start as zeros. NULL when memory has run out. */
 real_fft *real_fft_create(size_t size);
 void real_fft_destroy(real_fft *self);
 void real_fft_forward(real_fft *self); /* samples to bins; the samples are kept */

@@ -25,6 +25,9 @@ static const double MULTIPLE_TOLERANCE = 0.04;
 static const double CLEAR_TONE = 0.95;
 static const double RANGE_SLACK = 1.01;
 
+/* It divides VECTOR_LANES, so the lags of a group have one window. */
+enum { LAG_GROUP = 4 };
+
 struct period_peaks {
     period_settings settings;
     decimator *lower;
@@ -34,7 +37,7 @@ struct period_peaks {
     int64_t count;
     size_t size;   /* a power of two */
     float *recent; /* the last `size` samples twice over, so that a span never wraps */
-    double *energy, *correlation;
+    double *energy, *correlation, *scales;
     pitch_choice *peaks;
 };
 
@@ -69,8 +72,10 @@ period_peaks *period_peaks_create(const period_settings *settings)
     self->recent = calloc(2 * self->size, sizeof *self->recent);
     self->energy = calloc(self->span + 1, sizeof *self->energy);
     self->correlation = calloc(self->longest + 1, sizeof *self->correlation);
+    self->scales = calloc(self->longest + 1, sizeof *self->scales);
     self->peaks = calloc(self->longest, sizeof *self->peaks);
-    if (self->lower && self->recent && self->energy && self->correlation && self->peaks)
+    if (self->lower && self->recent && self->energy && self->correlation && self->scales &&
+        self->peaks)
         return self;
     period_peaks_destroy(self);
     return NULL;
@@ -84,6 +89,7 @@ void period_peaks_destroy(period_peaks *self)
     free(self->recent);
     free(self->energy);
     free(self->correlation);
+    free(self->scales);
     free(self->peaks);
     free(self);
 }
@@ -122,21 +128,36 @@ static size_t start_of(const period_peaks *self, size_t length)
     return (self->span - length) / (self->settings.trailing ? 1 : 2);
 }
 
+/* Several lags go at once, so that no sum waits for its own last step. */
 VECTORISED static void correlate(period_peaks *self, const float *span)
 {
-    double *energy = self->energy;
+    double *energy = self->energy, total = 0;
     for (size_t i = 0; i < self->span; i++)
-        energy[i + 1] = energy[i] + (double)span[i] * span[i];
-    for (size_t lag = 1; lag <= self->longest; lag++) {
-        size_t window = window_for(self, lag), a = start_of(self, window + lag), b = a + lag;
-        float sums[VECTOR_LANES] = {0}, sum = 0;
+        energy[i + 1] = total += (double)span[i] * span[i];
+    for (size_t first = 1; first <= self->longest; first += LAG_GROUP) {
+        size_t window = window_for(self, first), a[LAG_GROUP], b[LAG_GROUP];
+        for (size_t k = 0; k < LAG_GROUP; k++) {
+            size_t lag = first + k < self->longest ? first + k : self->longest;
+            a[k] = start_of(self, window + lag);
+            b[k] = a[k] + lag;
+        }
+        octet sums[LAG_GROUP] = {0};
         for (size_t i = 0; i < window; i += VECTOR_LANES)
+            for (size_t k = 0; k < LAG_GROUP; k++)
+                sums[k] += *(const octet *)(span + a[k] + i) * *(const octet *)(span + b[k] + i);
+        for (size_t k = 0; k < LAG_GROUP; k++) {
+            float sum = 0;
             for (size_t lane = 0; lane < VECTOR_LANES; lane++)
-                sums[lane] += span[a + i + lane] * span[b + i + lane];
-        for (size_t lane = 0; lane < VECTOR_LANES; lane++)
-            sum += sums[lane];
-        double scale = (energy[a + window] - energy[a]) * (energy[b + window] - energy[b]);
-        self->correlation[lag] = scale > 0 ? sum / sqrt(scale) : 0;
+                sum += sums[k][lane];
+            self->correlation[b[k] - a[k]] = sum;
+            self->scales[b[k] - a[k]] =
+                (energy[a[k] + window] - energy[a[k]]) * (energy[b[k] + window] - energy[b[k]]);
+        }
+    }
+    double *restrict correlation = self->correlation, *restrict scales = self->scales;
+    for (size_t lag = 1, longest = self->longest; lag <= longest; lag++) {
+        double normalised = correlation[lag] / sqrt(scales[lag]);
+        correlation[lag] = scales[lag] > 0 ? normalised : 0;
     }
 }
 

@@ -92,7 +92,7 @@ static contact_strength judge(real_fft *fft, mcleod *pitch, const float *samples
 
 bool contact_measure(const float *samples, size_t count, double rate_hz, contact_strength *result)
 {
-    real_fft *fft = real_fft_create(count);
+    real_fft *fft = real_fft_create(count - count % 2);
     mcleod *pitch = mcleod_create((size_t)(frame_s * rate_hz), rate_hz, lowest_hz,
                                   fmin(highest_hz, rate_hz / 3));
     bool made = fft && pitch;
