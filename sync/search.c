@@ -78,11 +78,18 @@ static const float *slid(const search *self, int piece, double slope)
 /* Adds the pieces up as if the drift were greater by `slope`, and returns the highest magnitude. */
 VECTORISED static float add_along(const search *self, double slope, lag_curve *restrict sum)
 {
+    enum { OCTETS = 8 }; /* of lags, whose sums stay in registers */
+    const float *curves[MOST_PIECES];
+    for (int piece = 0; piece < self->piece_count; piece++)
+        curves[piece] = slid(self, piece, slope);
     memset(sum, 0, sizeof *sum);
-    for (int piece = 0; piece < self->piece_count; piece++) {
-        const float *curve = slid(self, piece, slope);
-        for (int i = LAG_MARGIN; i < LAG_MARGIN + 2 * LAG_REACH; i++)
-            sum->at[i] += curve[i];
+    for (int i = LAG_MARGIN; i < LAG_MARGIN + 2 * LAG_REACH; i += OCTETS * VECTOR_LANES) {
+        octet sums[OCTETS] = {0};
+        for (int piece = 0; piece < self->piece_count; piece++)
+            for (int k = 0; k < OCTETS; k++)
+                sums[k] += ((const octet *)(curves[piece] + i))[k];
+        for (int k = 0; k < OCTETS; k++)
+            ((octet *)(sum->at + i))[k] = sums[k];
     }
     int32_t highest = 0; /* magnitudes are ordered as their bits are, and integers vectorise */
     for (int i = LAG_MARGIN; i < LAG_MARGIN + 2 * LAG_REACH; i++) {
@@ -101,7 +108,7 @@ static double find_drift(const search *self, double guess)
 {
     lag_curve sum;
     double step = 2.0 * PIECES_A_BLOCK / (self->piece_count * LAG_RATE), best = 0, highest = 0;
-    for (int i = 0; abs(i) * step<GREATEST_DRIFT; i = i> 0 ? -i : 1 - i) {
+    for (int i = 0; (abs(i) * step) < GREATEST_DRIFT; i = (i > 0) ? -i : 1 - i) {
         double slope = i * step;
         if (fabs(guess + slope) >= GREATEST_DRIFT)
             continue;

@@ -93,7 +93,7 @@ static void close_hole(track *self, int64_t end)
     self->holes[self->hole_count++] = hole;
 }
 
-void track_push(track *self, const float *samples, size_t stride, size_t frames, bool lost)
+static void push_each(track *self, const float *samples, size_t stride, size_t frames, bool lost)
 {
     for (size_t i = 0; i < frames; i++) {
         float sample = samples[i * stride];
@@ -115,6 +115,38 @@ void track_push(track *self, const float *samples, size_t stride, size_t frames,
             flush_chunk(self);
     }
     self->frames_in += (int64_t)frames;
+}
+
+/* The quick way, for frames that fit the chunk. False, with nothing taken, if one is zero or wild.
+ */
+static bool push_plain(track *self, const float *samples, size_t stride, size_t frames)
+{
+    float *to = self->chunk + self->chunk_used, first = self->first;
+    int odd = 0;
+    for (size_t i = 0; i < frames; i++) {
+        float sample = samples[i * stride];
+        odd |= (sample == 0) | !(fabsf(sample) < LARGEST_SAMPLE);
+        to[i] = sample - first;
+    }
+    if (odd)
+        return false;
+    self->held = to[frames - 1];
+    self->frames_in += (int64_t)frames;
+    self->chunk_used += frames;
+    if (self->chunk_used == TRACK_CHUNK)
+        flush_chunk(self);
+    return true;
+}
+
+void track_push(track *self, const float *samples, size_t stride, size_t frames, bool lost)
+{
+    enum { LONGEST_RUN = 64 };
+    for (size_t count; frames; frames -= count, samples += count * stride) {
+        count = LONGEST_RUN - self->chunk_used % LONGEST_RUN;
+        count = count < frames ? count : frames;
+        if (lost || !self->started || self->zeros || !push_plain(self, samples, stride, count))
+            push_each(self, samples, stride, count, lost);
+    }
 }
 
 void track_end(track *self)

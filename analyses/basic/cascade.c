@@ -71,6 +71,7 @@ static cascade_design at_rest_on(cascade_design design, double x)
     for (size_t i = 0; i < design.count; i++) {
         biquad *section = &design.sections[i];
         double y = x * (section->b0 + section->b1 + section->b2) / (1 + section->a1 + section->a2);
+        section->last = 0;
         section->z1 = y - section->b0 * x;
         section->z2 = section->b2 * x - section->a2 * y;
         x = y;

@@ -15,7 +15,7 @@ enum { FEWEST_SAMPLES = 4 };
 /* Without an EGG, a voice less clear than this is taken to have no cycles. */
 static const double VOICED_CLARITY = 0.7;
 static const double PAUSE_PERIODS = 2.5;
-enum { STEPS_BETWEEN_MOVES = 8 };
+enum { STEPS_BETWEEN_MOVES = 32 };
 
 typedef enum track {
     RAW_VOICE,

@@ -40,6 +40,7 @@ static void trace_phase(cycle_detector *self, const float *egg, float *angles, s
     self->integral = without_dust(integral);
     self->integral_filter.z1 = without_dust(filter.z1);
     self->integral_filter.z2 = without_dust(filter.z2);
+    self->integral_filter.last = without_dust(filter.last);
     to_angles(egg, angles, count);
 }
 

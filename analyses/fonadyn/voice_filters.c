@@ -34,8 +34,9 @@ voice_filters voice_filters_make(double rate_hz)
 
 static inline band_pair section_step(band_section *self, band_pair x)
 {
-    band_pair y = self->b0 * x + self->z1;
-    self->z1 = (self->b1 * x + self->z2) - self->a1 * y;
+    band_pair y = (self->b0 * x + self->z1) - self->a1 * self->last;
+    self->last = y;
+    self->z1 = self->b1 * x + self->z2;
     self->z2 = self->b2 * x - self->a2 * y;
     return y;
 }

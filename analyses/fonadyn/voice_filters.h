@@ -11,7 +11,7 @@ typedef double band_pair __attribute__((vector_size(2 * sizeof(double))));
 
 typedef struct band_section {
     band_pair b0, b1, b2, a1, a2;
-    band_pair z1, z2;
+    band_pair z1, z2, last;
 } band_section;
 
 typedef struct voice_filters {
