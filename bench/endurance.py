@@ -52,7 +52,8 @@ def run(folder: Path, name: str, script: str, seconds: float) -> tuple[dict, lis
                                     f"seconds={seconds}", "--json"], cwd=folder, stdout=summary)
         while process.poll() is None:
             status = Path(f"/proc/{process.pid}/status").read_text()
-            held_mb += [int(kb) / 1000 for kb in re.findall(r"VmRSS:\s+(\d+)", status)]
+            own_kb = re.findall(r"(?:RssAnon|VmSwap):\s+(\d+)", status)
+            held_mb.append(sum(map(int, own_kb)) / 1000)
             time.sleep(0.1)
     if process.returncode:
         sys.exit(f"{name}.lua ended with status {process.returncode}")
