@@ -6,6 +6,7 @@
 #include "analyses/basic/sampler.h"
 #include "core/fail.h"
 #include "core/fields.h"
+#include "core/number.h"
 #include "entrain/node.h"
 
 enum { STEP_ROWS = 256 };
@@ -13,6 +14,7 @@ enum { STEP_ROWS = 256 };
 typedef struct added_column {
     size_t source, field;
     char *name;
+    uint64_t empty;
 } added_column;
 
 typedef struct join {
@@ -45,9 +47,13 @@ static entrain_status add_source(entrain_node *node, join *self, size_t index, e
 {
     const entrain_stream_info *info = source_info(node, index);
     TRY(check_timed(info, error));
-    self->sources[index] = sampler_create(entrain_node_input(node, "signals", index),
-                                          strcmp(entrain_option_text(node, "method"), "hold") == 0,
-                                          entrain_option_number(node, "max_gap_s"));
+    entrain_input *input = entrain_node_input(node, "signals", index);
+    const char *step = entrain_input_annotation(input, "longest_step_s");
+    double max_gap_s;
+    if (entrain_option_given(node, "max_gap_s") || !step || !number_read(step, &max_gap_s))
+        max_gap_s = entrain_option_number(node, "max_gap_s");
+    self->sources[index] =
+        sampler_create(input, strcmp(entrain_option_text(node, "method"), "hold") == 0, max_gap_s);
     if (!self->sources[index])
         return fail_memory(error);
     for (size_t i = info->kind == ENTRAIN_RECORDS; i < info->field_count; i++) {
@@ -57,7 +63,7 @@ static entrain_status add_source(entrain_node *node, join *self, size_t index, e
             return fail_memory(error);
         self->fields[self->own_count + self->added_count] =
             (entrain_field){.name = name, .unit = field->unit, .flags = field->flags};
-        self->added[self->added_count++] = (added_column){index, i, name};
+        self->added[self->added_count++] = (added_column){index, i, name, 0};
     }
     return ENTRAIN_OK;
 }
@@ -116,6 +122,8 @@ static void write_joined(join *self, const entrain_value *row, bool has_values)
             cell->text = "";
         else
             cell->number = NAN;
+        if (!(self->fields[self->own_count + i].flags & ENTRAIN_FIELD_TEXT))
+            self->added[i].empty += isnan(cell->number) ? 1U : 0U;
     }
     entrain_stream_write_row(self->output, self->row);
 }
@@ -148,10 +156,29 @@ static entrain_status process(entrain_node *node, entrain_error *error)
     return ENTRAIN_OK;
 }
 
+/* Once for each table; a signal's gaps are told of by its source. */
+static void warn_of_empty_columns(entrain_node *node, const join *self)
+{
+    uint64_t rows = entrain_input_position(self->records);
+    size_t told = SIZE_MAX;
+    for (const added_column *each = self->added; each < self->added + self->added_count; each++) {
+        entrain_input *input = entrain_node_input(node, "signals", each->source);
+        if (2 * each->empty <= rows || each->source == told || entrain_input_withdrawn(input) ||
+            entrain_input_describe(input)->kind != ENTRAIN_RECORDS)
+            continue;
+        told = each->source;
+        entrain_node_warn(node,
+                          "%s is empty in %.0f of %.0f rows; check its times and its cells, and if "
+                          "each value lasts until the next, add --set %s.method=hold",
+                          each->name, (double)each->empty, (double)rows, entrain_node_name(node));
+    }
+}
+
 static entrain_status finish(entrain_node *node, entrain_error *error)
 {
     (void)error;
     join *self = entrain_node_state(node);
+    warn_of_empty_columns(node, self);
     fields_pass_annotations(self->records, self->output);
     return ENTRAIN_OK;
 }
@@ -187,7 +214,8 @@ const entrain_node_type join_node = {
             {"method", ENTRAIN_CHOICE, "linear", .choices = "linear|hold",
              .help = "Interpolate, or take the last value; text and buttons are always held"},
             {"max_gap_s", ENTRAIN_NUMBER, "2", 0, 1e6, .unit = "s",
-             .help = "Rows further apart than this are not interpolated between"},
+             .help = "Rows further apart than this are not interpolated between; unless it is "
+                     "given, an evenly spaced table goes by its own step"},
             {0}},
     .state_size = sizeof(join),
     .prepare = prepare,

@@ -77,7 +77,8 @@ void advise(take_tally *self, entrain_node *node, const analyser_settings *setti
     if (self->out_of_step > worrying && is_new(self, OUT_OF_STEP))
         entrain_node_warn(node,
                           "%zu of %zu accepted cycles are not as long as the pitch says; check "
-                          "the EGG for noise and hum, or try --set %s.detector=%s",
+                          "that voice and EGG are not swapped, and the EGG for noise and hum, or "
+                          "try --set %s.detector=%s",
                           self->out_of_step, self->accepted, name,
                           settings->detector == DETECTOR_PHASE ? "peak" : "phase");
     if (self->too_low > worrying && is_new(self, TOO_LOW))

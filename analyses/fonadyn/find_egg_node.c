@@ -133,6 +133,11 @@ static void tell(entrain_node *node, const state *self)
                           "%s has no steady phonation to tell the channels by; channel %d is taken "
                           "for the voice, and %d for the EGG",
                           name, found->voice + 1, found->egg + 1);
+    else if (found->remark == EGG_ONLY_MICROPHONES && given->voice >= 0)
+        entrain_node_warn(node,
+                          "channel %d of %s is given as the voice, and no other is an EGG; if that "
+                          "one is the EGG, give it as the EGG's channel instead",
+                          found->voice + 1, name);
     else if (found->remark == EGG_ONLY_MICROPHONES)
         entrain_node_warn(node,
                           "%s has only microphones and no EGG, so channel %d gives the acoustic "

@@ -2,6 +2,7 @@
 local entrain = require "entrain"
 local jobs = require "entrain.internal.jobs"
 local microphone = require "entrain.internal.microphone"
+local sources = require "entrain.internal.sources"
 
 local align = {}
 
@@ -58,6 +59,17 @@ function align.wire(rig, request)
         clock = node.clock,
         state = node.state,
     }
+end
+
+--- True for a table that cannot hold sound, and so belongs to a recording or has a fixed offset.
+---@param spec string
+---@return boolean
+function align.is_slow_table(spec)
+    if sources.type_of(spec) ~= "table" then
+        return false
+    end
+    local info = entrain.describe(jobs.source(jobs.side_graph(), spec).stream)
+    return info.kind ~= "signal" or info.rate_hz < microphone.LOWEST_RATE_HZ
 end
 
 --- Puts a table on the reference's clock, by the map of the recording that it belongs to.
@@ -144,7 +156,11 @@ end
 ---@return string
 function align.words(summary, device)
     local facts = align.facts(summary, device)
-    if not facts.aligned then
+    if not facts.aligned and device.source.type == "table" then
+        local message = "%s was not aligned. If it has no microphone column, and belongs to the "
+            .. "recording before it, add --set %s.kind=records."
+        return message:format(device.name, device.source.name)
+    elseif not facts.aligned then
         return ("%s was not aligned."):format(device.name)
     elseif device.stored then
         return ("%s is aligned as it was when it was recorded."):format(device.name)

@@ -84,6 +84,13 @@ local function choose(spec)
         { name = sources.name_of(spec), path = spec }
 end
 
+--- The type of node that reads a source, unless that is an archive.
+---@param spec string
+---@return string
+function sources.type_of(spec)
+    return (choose((split_channel(spec))))
+end
+
 ---@class entrain.Source
 ---@field stream entrain.Stream
 ---@field name string

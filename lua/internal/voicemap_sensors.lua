@@ -10,6 +10,9 @@ local system = require "entrain.internal.system"
 
 local sensors = {}
 
+local ONLY_SOUND =
+    { aac = true, m4a = true, mov = true, mp3 = true, mp4 = true, opus = true, webm = true }
+
 ---@param one entrain.Source
 ---@param other entrain.Source
 ---@return boolean
@@ -88,6 +91,14 @@ local function add_channels(list, stream, info, mic)
     end
 end
 
+--- A phone's second channel is a second microphone: no sensor is stored in these formats.
+---@param source entrain.Source
+---@return boolean
+local function is_only_sound(source)
+    local extension = source.type == "file" and source.path:lower():match("%.(%w+)$")
+    return ONLY_SOUND[extension] and not jobs.setting(source.name, "channels") or false
+end
+
 --- Tells of the devices in the voice's archive that the command does not name.
 ---@param take entrain.VoiceAndEgg
 ---@param used entrain.Source[]
@@ -119,7 +130,8 @@ end
 function sensors.add(rig, specs, take, stem)
     local list, devices, used = {}, {}, { take.source, take.egg_source }
     for _, spec in ipairs(specs) do
-        local source = inputs.open(rig, spec)
+        -- As a signal it would be resampled, and ring at every step.
+        local source = inputs.open(rig, spec, align.is_slow_table(spec) and { kind = "records" })
         local info, last = entrain.describe(source.stream), devices[#devices]
         local is_slow = info.kind ~= "signal" or info.rate_hz < microphone.LOWEST_RATE_HZ
         local has_offset = jobs.setting(source.name .. "_sync", "offset_s")
@@ -133,7 +145,9 @@ function sensors.add(rig, specs, take, stem)
             device = device or align.wire(rig, { reference = take.voice, source = source })
             rig:csv { stream = device.clock, path = ("%s_%s_clock.csv"):format(stem, source.name) }
             table.insert(devices, device)
-            add_channels(list, device.aligned, info, device.mic)
+            if not is_only_sound(source) then
+                add_channels(list, device.aligned, info, device.mic)
+            end
         end
     end
     if #devices > 0 and #list == 0 then

@@ -9,21 +9,37 @@ local system = require "entrain.internal.system"
 -- About a quarter of an hour of two 24-bit channels.
 local LITTLE_ROOM_BYTES = 200e6
 
+--- A slow table belongs to the device before it, and so shares its clock.
+---@param rig entrain.Rig
+---@param specs string[]
+---@return entrain.Source[]
+local function open_all(rig, specs)
+    local sources = {}
+    for i, spec in ipairs(specs) do
+        local name = jobs.name_of(spec)
+        local follows = i > 2 and align.is_slow_table(spec)
+            and not jobs.setting(name .. "_sync", "offset_s")
+        local clock = follows and entrain.describe(sources[i - 1].stream).clock
+        sources[i] = jobs.source(rig, spec, follows and { kind = "records", clock = clock } or nil)
+    end
+    return sources
+end
+
+--- Aligns the first source on each clock but the reference's.
 ---@param rig entrain.Rig
 ---@param sources entrain.Source[]
 ---@return table[] devices as align.wire gives them
 local function align_all(rig, sources)
     local devices, reference = {}, sources[1]
     local reference_info = entrain.describe(reference.stream)
-    for i = 2, #sources do
+    local is_aligned = { [reference_info.clock] = true }
+    for i = 2, reference_info.kind == "signal" and #sources or 0 do
         local info = entrain.describe(sources[i].stream)
-        if
-            reference_info.kind == "signal"
-            and info.kind == "signal"
-            and info.clock ~= reference_info.clock
-        then
+        local has_offset = jobs.setting(sources[i].name .. "_sync", "offset_s")
+        if not is_aligned[info.clock] and (info.kind == "signal" or has_offset) then
             local mic = reference.stream[microphone.stated(reference) or 1]
             devices[#devices + 1] = align.wire(rig, { reference = mic, source = sources[i] })
+            is_aligned[info.clock] = true
         end
     end
     return devices
@@ -50,7 +66,8 @@ return {
 Every channel of every source is stored untouched. The first source is the reference: the others
 are aligned to it by sound, and their clock maps are stored too. SOURCE:N names the microphone's
 channel (otherwise the one named mic, or the first). A device that cannot be aligned is recorded
-all the same, and the exit status is 3. Ctrl-C ends the take.]],
+all the same, and the exit status is 3. A sensor table belongs to the device before it.
+Ctrl-C ends the take.]],
     example = 'entrain record audio:Fireface teensy:/dev/ttyACM0 --out take1.entrain --notes "P07"',
     operands = { min = 1 },
     flags = {
@@ -63,10 +80,10 @@ all the same, and the exit status is 3. Ctrl-C ends the take.]],
             jobs.fail(("--out %s: an archive's name ends in .entrain"):format(args.out), jobs.USAGE)
         end
         local level = calibration.load(args.calibration) or {}
-        local rig, sources, streams = entrain.graph(), {}, {}
-        for i, spec in ipairs(args) do
-            sources[i] = jobs.source(rig, spec)
-            streams[i] = sources[i].stream
+        local rig, streams = entrain.graph(), {}
+        local sources = open_all(rig, args)
+        for i, source in ipairs(sources) do
+            streams[i] = source.stream
         end
         local devices = align_all(rig, sources)
         for _, device in ipairs(devices) do

@@ -2,7 +2,6 @@
 local entrain = require "entrain"
 local align = require "entrain.internal.align"
 local jobs = require "entrain.internal.jobs"
-local microphone = require "entrain.internal.microphone"
 local routes = require "entrain.internal.sync_routes"
 
 local PLOT_DPI = 150 -- at the usual 200, drawing takes longer than aligning
@@ -36,9 +35,7 @@ local function list_devices(args)
     local devices, stems, live = {}, {}, jobs.source(rig, args[1]).live
     for i = 2, #args do
         local source = jobs.source(jobs.side_graph(), args[i])
-        local info = source.type == "table" and entrain.describe(source.stream)
-        local too_slow = info
-            and (info.kind ~= "signal" or info.rate_hz < microphone.LOWEST_RATE_HZ)
+        local too_slow = align.is_slow_table(args[i])
         if too_slow and #devices > 0 and not jobs.setting(source.name .. "_sync", "offset_s") then
             table.insert(devices[#devices].tables, args[i])
         else
@@ -124,7 +121,7 @@ offset: --set NAME_sync.offset_s=2.5. For the other options, see: entrain nodes 
         local reports = {}
         for i, device in ipairs(devices) do
             reports[i] = align.facts(summary, wired[device])
-            if reports[i].aligned then
+            if reports[i].aligned or wired[device].source.type == "table" then
                 jobs.say(align.words(summary, wired[device]))
             end
         end

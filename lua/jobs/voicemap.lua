@@ -166,6 +166,12 @@ local function analyse(args)
         figures.devices[i] = align.facts(summary, device)
         jobs.say(align.words(summary, device))
     end
+    local channels = #entrain.describe(take.source.stream).fields
+    if channels > 2 and not args.with[1] and take.source.type == "file" then
+        local message = "%s has %d channels; to map the others as sensors, add --with %s:%d"
+        local path = take.source.path
+        jobs.inform(message:format(path, channels, path, figures.voice_channel or 1))
+    end
     if figures.accepted then
         tell(name, figures)
     end

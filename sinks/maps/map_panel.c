@@ -69,7 +69,8 @@ static colour_scale fit_scale(const map_view *view, int layer)
     } else if (scale.max - scale.min <= LEAST_SPREAD * size) {
         double margin = size > 0 ? LEAST_SPREAD * size / 2 : 1;
         scale.min -= size > 0 ? margin : 0;
-        scale.max += margin;
+        /* A share such as the clarity ends at 1. */
+        scale.max = size > 0 && scale.max <= 1 ? fmin(scale.max + margin, 1) : scale.max + margin;
     }
     /* Sensors get a scale of their own, to stand out from the voice's metrics. */
     if (!view->difference && about->rule == MAP_MEAN && !map_metric_named(about->name))

@@ -73,8 +73,10 @@ static entrain_status choose_zero(table_plan *self, entrain_node *node, const ro
     const char *start = entrain_option_text(node, "start");
     double first_s = time->first * self->unit_s;
     if (time->is_clock ? time->first_clock.has_date || first_s >= hour_s
-                       : is_epoch(first_s) || self->unit_s == day_s)
+                       : is_epoch(first_s) || self->unit_s == day_s) {
         self->zero = time->first;
+        self->counts_from_first_row = !start;
+    }
     if (start && !row_times_place(time, start, &self->zero))
         return entrain_fail(error, ENTRAIN_USAGE,
                             "start is \"%s\"; give a time like those in the table, or first",
@@ -87,6 +89,17 @@ static entrain_status choose_zero(table_plan *self, entrain_node *node, const ro
     return ENTRAIN_OK;
 }
 
+static void warn_of_coarse_times(entrain_node *node, const table_survey *survey)
+{
+    enum { FEW_ROWS = 20 };
+    if (survey->rows > FEW_ROWS && 3 * survey->repeats > survey->rows)
+        entrain_node_warn(node,
+                          "%.0f of the %.0f rows of %s have the time of the row before; save the "
+                          "times with more digits, or state the rows a second with --set %s.rate=N",
+                          (double)survey->repeats, (double)survey->rows,
+                          entrain_option_text(node, "path"), entrain_node_name(node));
+}
+
 /* A stated rate wins over the time column, which then only shows the start and the skips. */
 static entrain_status place_rows(table_plan *self, entrain_node *node, const table_survey *survey,
                                  entrain_error *error)
@@ -94,7 +107,7 @@ static entrain_status place_rows(table_plan *self, entrain_node *node, const tab
     const char *path = entrain_option_text(node, "path");
     double rate_hz = entrain_option_number(node, "rate");
     self->grid = (grid){.is_regular = true, .rate_hz = rate_hz};
-    self->info.rate_hz = rate_hz;
+    self->info.rate_hz = self->stated_hz = rate_hz;
     if (!survey->has_time && isnan(rate_hz))
         return entrain_fail(error, ENTRAIN_FAILED,
                             "%s has no column that is clearly the time; name it with --set "
@@ -110,8 +123,10 @@ static entrain_status place_rows(table_plan *self, entrain_node *node, const tab
     double span_s = (survey->time.last - survey->time.first) * self->unit_s;
     self->info.duration_s = fmax(first_s + span_s, 0);
     self->info.rate_hz = isnan(rate_hz) ? self->grid.rate_hz : rate_hz;
-    if (isnan(rate_hz))
+    if (isnan(rate_hz)) {
+        warn_of_coarse_times(node, survey);
         return ENTRAIN_OK;
+    }
     double own_hz =
         self->grid.is_regular ? self->grid.rate_hz : (double)(survey->rows - 1) / span_s;
     if (fabs(own_hz / rate_hz - 1) > 1e-3 && survey->rows > 1 && span_s > 0)
@@ -122,12 +137,13 @@ static entrain_status place_rows(table_plan *self, entrain_node *node, const tab
     return ENTRAIN_OK;
 }
 
-/* Leaves out the time, a column of dates beside it, and the nameless row numbers of R and pandas.
- */
+/* Leaves out the time, dates or a second time beside it, and the nameless row numbers of R and
+ * pandas. */
 static bool is_wanted(const table_survey *survey, size_t index)
 {
     const survey_column *column = &survey->columns[index];
-    if (survey->has_time && index == survey->time.column)
+    if (survey->has_time && (index == survey->time.column ||
+                             (table_names_match(column->name, "time") && column->least > 1e15)))
         return false;
     if (survey->has_header && !*column->name)
         return index > 0 && column->numbers + column->texts > 0;
@@ -230,6 +246,9 @@ entrain_status table_plan_make(table_plan *self, entrain_node *node, table_surve
         self->info.field_count--;
     } else {
         self->info.rate_hz = 0;
+        for (size_t i = 1; i < self->info.field_count; i++)
+            if (column_is_stepwise(&survey->columns[self->columns[i]]))
+                self->fields[i].flags |= ENTRAIN_FIELD_HELD;
     }
     return fields_check_distinct(self->info.fields, self->info.field_count, error);
 }

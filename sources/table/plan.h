@@ -12,7 +12,9 @@ typedef struct table_plan {
     entrain_field *fields;
     size_t *columns;     /* the table's column for each field */
     double zero, unit_s; /* a row lies at (its time - zero) * unit_s */
-    grid grid;           /* signals */
+    bool counts_from_first_row;
+    grid grid;
+    double stated_hz; /* NAN: none */
     uint64_t first_frame;
 } table_plan;
 

@@ -44,6 +44,8 @@ static double stated_unit_s(const survey_column *column)
     const char *word = column->name + strlen(column->name);
     if (*column->unit)
         return time_unit_s(column->unit);
+    if (table_names_match(column->name, "seconds_elapsed"))
+        return 1;
     while (word > column->name && !strchr("_ /.-", word[-1]))
         word--;
     if (strncasecmp(word, "timestamp", 9) == 0)
@@ -61,6 +63,9 @@ static int rank_as_time(const survey_column *column, const table_reader *table, 
     bool is_clock = cell_read_clock(table_cell(table, index), &clock);
     if (!is_clock && cell_is_date(table_cell(table, index)))
         return 0;
+    /* It counts from the recording's start, which the time of day beside it does not show. */
+    if (table_names_match(column->name, "seconds_elapsed"))
+        return 4;
     size_t length = strcspn(column->name, "_ /.-");
     bool has_unit = stated_unit_s(column) > 0, is_whole_name = !column->name[length];
     for (size_t i = 0; i < COUNT_OF(words); i++) {
@@ -115,15 +120,26 @@ static entrain_status choose_time(table_survey *self, const table_reader *table,
     return ENTRAIN_OK;
 }
 
+static void count_number(survey_column *column, double value)
+{
+    if (!column->numbers++)
+        column->last = column->least = column->most = value;
+    column->changes += value != column->last;
+    column->has_fraction |= value != floor(value);
+    column->least = fmin(column->least, value);
+    column->most = fmax(column->most, value);
+    column->last = value;
+}
+
 static entrain_status count_cell(survey_column *column, const table_reader *table, size_t index,
                                  entrain_error *error)
 {
     cell_number number;
     cell_kind kind = cell_read(table_cell(table, index), &number);
-    if (kind == CELL_NUMBER || kind == CELL_MISSING) {
-        column->numbers += kind == CELL_NUMBER;
+    if (kind == CELL_NUMBER)
+        count_number(column, number.value);
+    if (kind == CELL_NUMBER || kind == CELL_MISSING)
         return ENTRAIN_OK;
-    }
     column->numbers += kind == CELL_TWO_WAYS;
     column->texts += kind != CELL_TWO_WAYS;
     column->dates += kind == CELL_TEXT && cell_is_date(table_cell(table, index));
@@ -145,7 +161,9 @@ static entrain_status count_row(table_survey *self, const table_reader *table,
                           "round cells that hold the separator",
                           table_cell_count(table), self->column_count);
     if (self->has_time) {
+        double before = self->time.last;
         entrain_status status = row_times_read(&self->time, table, error);
+        self->repeats += self->rows && self->time.last == before;
         if (status != ENTRAIN_OK && !time_is_doubtful)
             return status;
         self->has_time = status == ENTRAIN_OK;

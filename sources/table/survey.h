@@ -13,6 +13,9 @@ enum { COLUMN_NAME_SIZE = 128, COLUMN_UNIT_SIZE = 32 };
 typedef struct survey_column {
     char name[COLUMN_NAME_SIZE], unit[COLUMN_UNIT_SIZE]; /* "force (N)" is split in two */
     uint64_t numbers, texts, dates;
+    uint64_t changes; /* from one number to the next */
+    double last, least, most;
+    bool has_fraction;
     entrain_error *first_fault; /* what is wrong if this is a column of numbers */
 } survey_column;
 
@@ -21,8 +24,8 @@ typedef struct table_survey {
     survey_column *columns;
     size_t column_count;
     bool has_header, encoding_was_guessed;
-    uint64_t rows;
-    bool last_row_is_cut; /* and not counted */
+    uint64_t rows, repeats; /* the latter have the time of the row before */
+    bool last_row_is_cut;   /* and not counted */
     bool has_time;
     double unit_s; /* that the time column's name states; 0: none */
     row_times time;
@@ -41,6 +44,16 @@ entrain_status survey_find_column(const table_survey *self, const char *wanted, 
 static inline bool column_is_text(const survey_column *column)
 {
     return column->texts >= column->numbers && column->texts > 0;
+}
+
+/* Whole numbers that are a switch, or stay the same for rows on end: a button or a trial's number.
+ */
+static inline bool column_is_stepwise(const survey_column *column)
+{
+    enum { ROWS_A_STEP = 10 };
+    return column->numbers && !column->texts && !column->has_fraction &&
+           ((column->least == 0 && column->most == 1) ||
+            (column->changes && column->changes * ROWS_A_STEP <= column->numbers));
 }
 
 #endif

@@ -5,9 +5,10 @@
 
 #include "core/fail.h"
 #include "core/formats/input_file.h"
+#include "core/number.h"
 #include "sources/table/plan.h"
 
-enum { MOST_STEP_ROWS = 1024 };
+enum { MOST_STEP_ROWS = 1024, FEWEST_EVEN_ROWS = 4 };
 
 typedef struct table_source {
     const char *path;
@@ -22,6 +23,18 @@ typedef struct table_source {
     size_t value_count, held_frames;
     uint64_t rows_read, position, gap_end, gaps, lost_frames, first_lost;
 } table_source;
+
+/* Tells a join how far apart evenly spaced rows can be before one is missing between them. */
+static void annotate_step(table_source *self)
+{
+    const table_plan *plan = &self->plan;
+    char text[NUMBER_TEXT_SIZE];
+    number_write(text,
+                 isnan(plan->stated_hz) ? 1.3 / plan->grid.rate_hz + plan->grid.spread_s
+                                        : 1.5 / plan->stated_hz,
+                 7);
+    entrain_stream_annotate(self->output, "longest_step_s", text);
+}
 
 static entrain_status prepare(entrain_node *node, entrain_error *error)
 {
@@ -51,6 +64,8 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     if (!self->output || !entrain_node_claim_file(node, self->path, ENTRAIN_FILE_READ, error))
         return error->status;
     entrain_stream_annotate(self->output, "path", self->path);
+    if (!is_signal && self->plan.grid.is_regular && self->survey.rows > FEWEST_EVEN_ROWS)
+        annotate_step(self);
     entrain_node_report_text(node, "kind", is_signal ? "signal" : "records");
     entrain_node_report_number(node, "rows", (double)self->survey.rows);
     entrain_node_report_number(node, "rate_hz", is_signal ? info.rate_hz : NAN);
@@ -67,6 +82,11 @@ static entrain_status start(entrain_node *node, entrain_error *error)
                           self->path);
     if (self->survey.last_row_is_cut)
         entrain_node_warn(node, "the last line of %s is cut short, and is left out", self->path);
+    if (self->plan.counts_from_first_row)
+        entrain_node_inform(node,
+                            "the times in %s count from its first row; if the recording began at "
+                            "another time, add --set %s.start=TIME",
+                            self->path, entrain_node_name(node));
     self->row = calloc(1 + self->value_count, sizeof *self->row);
     self->frames = calloc(1 + MOST_STEP_ROWS * self->value_count, sizeof *self->frames);
     if (!self->row || !self->frames)
@@ -114,6 +134,18 @@ static void lose_frames(table_source *self, uint64_t count)
     self->gap_end = self->position += count;
 }
 
+/* With a stated rate, the row's own time only shows whether rows were skipped. */
+static void place_row(table_source *self)
+{
+    const grid *rows = &self->plan.grid;
+    double index = (double)self->rows_read - 1;
+    if (rows->has_skips)
+        index = round((self->row[0].number - rows->origin_s) * rows->rate_hz);
+    if (!isnan(self->plan.stated_hz))
+        self->row[0].number = rows->origin_s + index / self->plan.stated_hz;
+    entrain_stream_write_row(self->output, self->row);
+}
+
 static void place_frame(table_source *self)
 {
     const table_plan *plan = &self->plan;
@@ -146,7 +178,7 @@ static entrain_status process(entrain_node *node, entrain_error *error)
         if (is_signal)
             place_frame(self);
         else
-            entrain_stream_write_row(self->output, self->row);
+            place_row(self);
     }
     write_held_frames(self);
     if (self->rows_read == self->survey.rows)

@@ -113,7 +113,7 @@ class Protocols(ProgramTest):
                              ("lab:wait_for(other)", "another clock"),
                              ("lab:wait_for(protocol.markers)", "depends on the protocol"),
                              ("lab:result { trail = 1 }", 'did you mean "trial"?'),
-                             ('lab:result { trial = "x" }', "takes numbers"),
+                             ('lab:result { trial = "x" }', "add text_columns"),
                              ('lab:play("absent.wav")', "absent.wav"),
                              ("lab.wait(1)", "with a colon")):
             stderr = self.protocol(steps, before="local other = rig:ramp {}", status=1).stderr

@@ -48,6 +48,11 @@ class Calibration(ProgramTest):
         self.assertAlmostEqual(found[0]["full_scale_db"], 134 - 20, delta=0.01)
         self.assertEqual(found[0], found[1])
 
+    def test_a_faint_sound_on_a_channel_that_nobody_chose_is_questioned(self):
+        sound = np.column_stack([tone(-53, 1, hz=200), tone(-23, 1)])
+        self.assertIn("a.wav:2", self.calibrate(sound)["warnings"][0])
+        self.assertEqual(self.calibrate(sound, source="a.wav:1")["warnings"], [])
+
     def test_a_sound_on_standard_input(self):
         soundfile.write(self.folder / "a.wav", tone(-20, 7), 48000)
         found = self.summary("calibrate", "spl", "-", "--level", 94, "--out", "mic.json",

@@ -168,6 +168,15 @@ function methods.result(node, values)
         )
     end
     problems.check_keys(values, { table.unpack(results.names, 2) }, "the results have no column")
+    local holds_text = {}
+    for _, name in ipairs(native.node_options(node.pointer).text_columns) do
+        holds_text[name] = true
+    end
+    for name, value in pairs(values) do
+        if type(value) == "string" and not holds_text[name] then
+            problems.refuse('%s is a text; add text_columns = { "%s" } to rig:protocol', name, name)
+        end
+    end
     native.stream_write(
         results.pointer,
         setmetatable({ time_s = node.timeline.now_s }, { __index = values })

@@ -164,10 +164,11 @@ local function wire(rig, archive, exports, args)
         for _, map in ipairs(export.maps) do
             feed = rig:retime { stream = feed, clock = replay[map] }
         end
-        local astray = not args.raw and stream.kind == "signal" and export.clock ~= reference
+        local is_timed = not stream.untimed and stream.role ~= "clock"
+        local astray = not args.raw and is_timed and export.clock ~= reference
         unaligned[#unaligned + 1] = astray and stream.name or nil
         local stem = stem_of(export, astray)
-        if format == "xdf" and not stream.untimed and stream.role ~= "clock" then
+        if format == "xdf" and is_timed then
             if not xdf_files[export.clock] then
                 local name = export.clock == reference and jobs.name_of(args[1]) or stem
                 xdf_files[export.clock] = { path = path_for(name, ".xdf"), streams = {} }
@@ -231,6 +232,12 @@ return {
         local summary = rig:run()
         for _, path in ipairs(summary.files) do
             jobs.say(path)
+        end
+        local full_scale_db = tonumber(archive.streams[1].annotations.full_scale_db)
+        if full_scale_db then
+            local message = "the files carry no calibration; to map them, add --set "
+                .. "fonadyn.full_scale_db=%.10g"
+            jobs.inform(message:format(full_scale_db))
         end
         for _, name in ipairs(unaligned) do
             jobs.fault(

@@ -1,7 +1,9 @@
 local entrain = require "entrain"
 local jobs = require "entrain.internal.jobs"
+local one_channel = require "entrain.internal.one_channel"
 
 local LISTEN_S = 5
+local FAINT_DBFS = -45
 
 ---@param found table
 ---@return string
@@ -53,7 +55,7 @@ return {
         local rig = entrain.graph { seconds = endless and LISTEN_S or nil }
         local source = jobs.source(rig, args[1])
         rig:spl_calibration {
-            signal = source.stream[source.channel or 1],
+            signal = one_channel(source),
             source = args[1],
             path = args.out,
             level_db = args.level,
@@ -65,6 +67,12 @@ return {
         end
         local found = rig:run().nodes.spl_calibration.calibration
         if found then
+            local has_others = #entrain.describe(source.stream).fields > 1 and not source.channel
+            if has_others and found.measured_dbfs < FAINT_DBFS then
+                local message = "the sound on channel 1 is faint; if the microphone is on another "
+                    .. "channel, calibrate again with %s:2"
+                jobs.warn(message:format(args[1]))
+            end
             jobs.say(words(found))
             jobs.say(("Use --calibration %s for takes made at this gain."):format(args.out))
         end

@@ -1,0 +1,87 @@
+"""A phone's sensor table reaches the right cycles with its own values, directly or by an archive."""
+import subprocess
+
+import numpy as np
+import soundfile as sf
+
+from support import read_table
+from support.voices import VoicemapTest
+
+LATE_S = 0.72
+
+
+class SensorTables(VoicemapTest):
+    def setUp(self):
+        super().setUp()
+        self.script('rig:wav { stream = rig:rig {}.desk, path = "desk.wav" }; rig:run()',
+                    "--seconds=9")
+        voice = sf.read(self.folder / "desk.wav")[0][round(LATE_S * 44100):, 0]
+        self.save("phone.wav", voice, 44100)
+
+    def table(self, header, rows):
+        lines = [header, *(",".join(map(str, row)) for row in rows)]
+        (self.folder / "acc.csv").write_text("\n".join(lines) + "\n")
+
+    def joined(self, *options):
+        """The cycles that the table spans."""
+        table = self.analyse("desk.wav", "--with=phone.wav", "--with=acc.csv", *options)
+        inside = (table["time_s"] > 1) & (table["time_s"] < 8)
+        return {name: np.asarray(column)[inside] for name, column in table.items()}
+
+    def test_buttons_and_counters_keep_their_levels_and_steps_do_not_ring(self):
+        self.table("time_s,button,trial,pulse",
+                   [(n / 10, n // 3 % 2, 1 + n // 25, 70.5 + 20 * (n > 40)) for n in range(82)])
+        table = self.joined()
+        self.assertEqual(set(table["acc.button"]), {0, 1})
+        self.assertEqual(set(table["acc.trial"]), {1, 2, 3})
+        self.assertEqual((table["acc.pulse"].min(), table["acc.pulse"].max()), (70.5, 90.5))
+
+    def test_an_even_table_is_bridged_however_slow_but_not_across_a_missing_row(self):
+        self.table("time_s,at", [(3 * n, LATE_S + 3 * n) for n in range(6)])
+        table = self.joined()
+        self.assert_near(table["acc.at"], table["time_s"], 1e-4)
+        self.table("time_s,at", [(n / 10, LATE_S + n / 10) for n in range(82) if n != 20])
+        table = self.joined()
+        missing = abs(table["time_s"] - LATE_S - 2) < 0.1
+        self.assertTrue(missing.any())
+        np.testing.assert_array_equal(np.isnan(table["acc.at"]), missing)
+
+    def test_whole_second_stamps_are_questioned_and_a_stated_rate_mends_them(self):
+        self.table("time,at", [(f"14:03:{12 + n // 100}", LATE_S + n / 100) for n in range(800)])
+        self.joined()
+        self.assert_warned("acc.rate=N")
+        table = self.joined("--set=acc.rate=100")
+        self.assert_near(table["acc.at"], table["time_s"], 1e-4)
+
+    def test_elapsed_seconds_go_before_the_time_of_day(self):
+        self.table("time,seconds_elapsed,at", [(1714572192 * 10**9 + n * 10**7, n / 100,
+                                                LATE_S + n / 100) for n in range(15, 800)])
+        table = self.joined()
+        self.assertEqual([name for name in table if name.startswith("acc.")], ["acc.at"])
+        self.assert_near(table["acc.at"], table["time_s"], 1e-4)
+
+    def test_a_column_that_stays_empty_is_told_of(self):
+        self.table("time_s,load", [(0, 1.5), (3, 2.5), (7.5, 4)])
+        self.joined()
+        self.assert_warned("join.method=hold")
+        self.assertEqual(set(self.joined("--set=join.method=hold")["acc.load"]), {1.5, 2.5})
+
+    def test_a_phone_s_second_microphone_is_no_sensor(self):
+        subprocess.run(["ffmpeg", "-loglevel", "error", "-i", "phone.wav", "-ac", "2", "phone.m4a"],
+                       cwd=self.folder, check=True, stdin=subprocess.DEVNULL)
+        self.assertEqual(list(self.analyse("desk.wav", "--with=phone.m4a"))[-1], "phonation")
+        self.assert_warned("only a microphone")
+
+    def test_in_an_archive_it_follows_the_device_before_it(self):
+        self.table("time_s,at", [(n / 100, LATE_S + n / 100) for n in range(800)])
+        self.entrain("record", "desk.wav", "phone.wav", "acc.csv", "--out=take.entrain")
+        self.entrain("archive", "export", "take.entrain", "--out=part", "--from=2", "--to=4")
+        part = read_table(self.folder / "part/acc_aligned.csv")
+        self.assert_near(part["at"], 2 + part["time_s"], 1e-4)
+        self.assert_near(part["at"][[0, -1]], [2, 4], 0.011)
+
+    def test_with_no_device_before_it_it_is_exported_as_unaligned(self):
+        self.table("time_s,word", [(0, "a"), (1.5, "i")])
+        self.entrain("record", "desk.wav", "acc.csv", "--out=take.entrain")
+        self.entrain("archive", "export", "take.entrain", "--out=all", status=3)
+        self.assertEqual(read_table(self.folder / "all/acc_unaligned.csv")["word"], ["a", "i"])
