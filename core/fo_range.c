@@ -31,3 +31,11 @@ entrain_status fo_range_read(entrain_node *node, const entrain_stream_info *sign
                             *lowest_hz, *highest_hz, NARROWEST_RATIO);
     return ENTRAIN_OK;
 }
+
+void fo_range_warn(entrain_node *node, double time_s)
+{
+    entrain_node_warn(node,
+                      "a clear tone at %.1f s lies above the range searched, and is left out; if "
+                      "it was sung, raise the limit, as in --set %s.highest_hz=2200",
+                      time_s, entrain_node_name(node));
+}

@@ -16,4 +16,7 @@
 entrain_status fo_range_read(entrain_node *node, const entrain_stream_info *signal,
                              double *lowest_hz, double *highest_hz, entrain_error *error);
 
+/* Warns that a tone above the range was heard. */
+void fo_range_warn(entrain_node *node, double time_s);
+
 #endif

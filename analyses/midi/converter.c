@@ -114,3 +114,8 @@ double converter_notes_settled_s(const converter *self)
     return self->hindsight ? hindsight_notes_settled_s(self->hindsight, self->frame_s)
                            : causal_notes_settled_s(&self->causal, self->frame_s);
 }
+
+double converter_too_high_s(const converter *self)
+{
+    return self->mic ? mic_follower_too_high_s(self->mic) : 0;
+}

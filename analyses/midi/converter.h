@@ -27,5 +27,7 @@ void converter_finish(converter *self);
 /* Nothing still to come lies before these times. */
 double converter_messages_settled_s(const converter *self);
 double converter_notes_settled_s(const converter *self);
+/* When a microphone first held a tone above the range; 0: never. */
+double converter_too_high_s(const converter *self);
 
 #endif

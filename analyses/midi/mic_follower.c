@@ -21,6 +21,7 @@ struct mic_follower {
     vowel_level vowels;          /* a slot holds the input that came just before a frame was read */
     uint64_t fed, next_frame_at; /* in samples */
     uint64_t frames, decided;
+    double too_high_s;
 };
 
 /* Frames are read at fixed samples, so that no result depends on the blocks. */
@@ -85,6 +86,8 @@ static void read_frame(mic_follower *self)
     pitch_frame frame;
     pitch_point point;
     period_peaks_read(self->peaks, (double)self->frames++ * VOICE_FRAME_S, &frame);
+    if (frame.too_high && self->too_high_s == 0)
+        self->too_high_s = frame.time_s;
     if (pitch_path_push(self->path, &frame, &point))
         emit(self, &point);
     vowel_level_next_slot(&self->vowels);
@@ -110,4 +113,9 @@ void mic_follower_finish(mic_follower *self)
 {
     for (pitch_point point; pitch_path_drain(self->path, &point);)
         emit(self, &point);
+}
+
+double mic_follower_too_high_s(const mic_follower *self)
+{
+    return self->too_high_s;
 }

@@ -16,5 +16,7 @@ void mic_follower_destroy(mic_follower *self);
 void mic_follower_feed(mic_follower *self, const float *samples, size_t count);
 /* At the end of the input: emits the frames that were still undecided. */
 void mic_follower_finish(mic_follower *self);
+/* When a tone above the range was first heard; 0: never. */
+double mic_follower_too_high_s(const mic_follower *self);
 
 #endif

@@ -4,6 +4,7 @@
 #include "analyses/midi/speech_gate.h"
 #include "core/centred_input.h"
 #include "core/fail.h"
+#include "core/fo_range.h"
 
 enum { BLOCK = 256, BLOCKS_PER_STEP = 16 };
 
@@ -119,6 +120,8 @@ static entrain_status finish(entrain_node *node, entrain_error *error)
     (void)error;
     state *self = entrain_node_state(node);
     converter_finish(self->converter);
+    if (converter_too_high_s(self->converter) > 0)
+        fo_range_warn(node, converter_too_high_s(self->converter));
     entrain_node_report_number(node, "notes", (double)self->note_count);
     return ENTRAIN_OK;
 }

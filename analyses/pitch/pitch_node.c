@@ -21,6 +21,7 @@ typedef struct state {
     uint64_t frames;
     track_writer track;
     wavelet_writer wavelet;
+    bool warned;
 } state;
 
 static entrain_status check_options(entrain_node *node, const state *self,
@@ -96,6 +97,9 @@ static void analyse(entrain_node *node, state *self, const float *samples, size_
         if (self->wavelet.bank)
             wavelet_writer_write(&self->wavelet, fmin(time_s, end_s));
         self->method->read(self->finder, time_s, &frame);
+        if (frame.too_high && !self->warned)
+            fo_range_warn(node, time_s);
+        self->warned |= frame.too_high;
         if (!pitch_path_push(self->path, &frame, &point))
             continue;
         track_writer_take(&self->track, &point, end_s);

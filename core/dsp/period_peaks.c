@@ -23,6 +23,7 @@ static const double MULTIPLE_MARGIN = 0.05;
 static const double MULTIPLE_TOLERANCE = 0.04;
 /* A clear tone above the range must not pass for its own subharmonic. */
 static const double CLEAR_TONE = 0.95;
+static const double SUNG_TONE_S = 0.15, SUNG_TONE_DB = -50;
 static const double RANGE_SLACK = 1.01;
 
 /* It divides VECTOR_LANES, so the lags of a group have one window. */
@@ -39,6 +40,7 @@ struct period_peaks {
     float *recent; /* the last `size` samples twice over, so that a span never wraps */
     double *energy, *correlation, *scales;
     pitch_choice *peaks;
+    double in_range_s; /* the last time that no clear tone lay above the range */
 };
 
 static size_t whole_vectors(size_t samples)
@@ -211,8 +213,11 @@ void period_peaks_read(period_peaks *self, double time_s, pitch_frame *frame)
         pitch_choice peak = self->peaks[i];
         peak.cost += cost_of_multiple(self->peaks, i);
         bool too_high = peak.fo_hz > self->settings.highest_hz * RANGE_SLACK;
-        if (too_high && peak.periodicity > CLEAR_TONE)
+        if (too_high && peak.periodicity > CLEAR_TONE) {
+            frame->too_high =
+                time_s - self->in_range_s > SUNG_TONE_S && frame->level_db > SUNG_TONE_DB;
             return;
+        }
         if (too_high || peak.fo_hz * RANGE_SLACK < self->settings.lowest_hz)
             continue;
         size_t worst = 0;
@@ -223,4 +228,5 @@ void period_peaks_read(period_peaks *self, double time_s, pitch_frame *frame)
         else if (peak.cost < frame->choices[worst].cost)
             frame->choices[worst] = peak;
     }
+    self->in_range_s = time_s;
 }

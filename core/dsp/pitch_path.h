@@ -16,6 +16,7 @@ typedef struct pitch_choice {
 
 typedef struct pitch_frame {
     double time_s, level_db;
+    bool too_high; /* a clear tone above the range has lasted up to here */
     size_t count;
     pitch_choice choices[PITCH_CHOICES];
 } pitch_frame;

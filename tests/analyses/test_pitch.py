@@ -220,6 +220,16 @@ class Command(PitchTest):
         self.assertIn("median 220.0 Hz", first.stdout)
         self.assertIn("using channel 1", first.stderr)
 
+    def test_a_note_above_the_range_is_told_of_by_pitch_and_by_midi(self):
+        save(self.folder / "in.wav", vowel(held(81, 0.5), rest(0.2), held(89, 0.5)))
+        for job, out in ("pitch", "a.csv"), ("midi", "a.mid"):
+            warning, = self.summary(job, "in.wav", "--out", out)["warnings"]
+            self.assertRegex(warning, rf"at 0\.[89] s.*{job}\.highest_hz=2200")
+            found = self.summary(job, "in.wav", "--out", out, "--force",
+                                 f"--set={job}.highest_hz=2200")
+            self.assertEqual(found["warnings"], [])
+        self.assertEqual(found["notes"], 2)
+
     def test_the_plot_gains_the_maps_with_the_wavelet_method(self):
         heights = []
         for method in METHODS[:2]:
