@@ -7,6 +7,7 @@
 import os
 import shutil
 import subprocess
+import threading
 import unittest
 import uuid
 from pathlib import Path
@@ -30,9 +31,14 @@ class Card:
         self._await("ready")
 
     def _await(self, word):
-        for line in self.process.stdout:
-            if line.startswith(word):
-                return line.split()[1:]
+        watchdog = threading.Timer(3 * PATIENCE_S, self.process.kill)
+        watchdog.start()
+        try:
+            for line in self.process.stdout:
+                if line.startswith(word):
+                    return line.split()[1:]
+        finally:
+            watchdog.cancel()
         raise RuntimeError(f"the JACK card ended before it was {word}")
 
     def wait_until_started(self):
