@@ -128,7 +128,9 @@ static char find_separator(opening *self)
         bool within_cells = separator == ',' || separator == ' ';
         int rank = !self->values ? 1 : !self->texts ? 4 : within_cells ? 2 : 3;
         /* Names and remarks hold spaces, and a number or two among them. */
-        if (separator == ' ' && best_rank && (best_rank == 3 || self->values <= self->texts))
+        bool is_header = self->row_count == 1 && best != ',';
+        if (separator == ' ' && best_rank &&
+            (best_rank == 3 || is_header || self->values <= self->texts))
             continue;
         if (rank > best_rank) {
             best = separator;

@@ -31,6 +31,19 @@ START_TEST(a_map_that_could_not_be_saved_is_refused)
 }
 END_TEST
 
+START_TEST(an_empty_map_reads_back_whatever_numbers_its_headings_hold)
+{
+    entrain_error error;
+    FILE *file = tmpfile();
+    fputs("MIDI;dB;Total;band 1 2 3 4\r\n", file);
+    voice_map *map = vrp_read(path_of(file), &error);
+    ck_assert_ptr_nonnull(map);
+    ck_assert_int_eq(voice_map_cell_count(map), 0);
+    voice_map_destroy(map);
+    fclose(file);
+}
+END_TEST
+
 START_TEST(tabs_in_labels_do_not_become_the_separator)
 {
     cluster_file saved = {.count = 3,
@@ -47,4 +60,6 @@ START_TEST(tabs_in_labels_do_not_become_the_separator)
 }
 END_TEST
 
-RUN_TESTS(a_map_that_could_not_be_saved_is_refused, tabs_in_labels_do_not_become_the_separator)
+RUN_TESTS(a_map_that_could_not_be_saved_is_refused,
+          an_empty_map_reads_back_whatever_numbers_its_headings_hold,
+          tabs_in_labels_do_not_become_the_separator)
