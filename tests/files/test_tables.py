@@ -41,6 +41,8 @@ class Tables(StreamTest):
                 table = self.read(f"force (N),{name}\n" +
                                   "".join(f"{n / 8},{form(n / 50)}\n" for n in range(30)))
                 self.assertEqual((self.kind, self.rate, self.warnings), ("signal", 50, ""))
+                self.assertEqual(self.counts_from_first_row,
+                                 name not in ("time_s", "Time (ms)", "micros", "TIME"))
                 self.assert_near(table["force"], np.arange(30) / 8)
 
     def test_teensydaq_with_skipped_samples(self):

@@ -19,7 +19,9 @@ class StreamTest(ProgramTest):
         done = self.script(lua + "; rig:run()", "--force", "--json", *arguments)
         summary = json.loads(done.stdout)
         self.facts, self.warnings = summary["nodes"], "\n".join(summary["warnings"])
-        self.assertEqual(len(done.stderr.splitlines()), len(summary["warnings"]), done.stderr)
+        self.counts_from_first_row = "count from its first row" in done.stderr
+        self.assertEqual(len(done.stderr.splitlines()),
+                         len(summary["warnings"]) + self.counts_from_first_row, done.stderr)
 
     def table_of(self, stream, *arguments, before=""):
         """The stream that a Lua expression gives, as a table."""
