@@ -2,6 +2,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdlib.h>
 #include <strings.h>
 
 #include "core/fail.h"
@@ -70,10 +71,11 @@ static entrain_status add_layers(reader *self, entrain_error *error)
     for (size_t i = 0; i < self->width; i++) {
         const char *heading = table_cell(self->table, i);
         self->layers[i] = NO_LAYER;
-        if (!*heading || (int)i == self->midi_column || (int)i == self->level_column)
-            continue;
         char name[MAP_NAME_SIZE];
         map_name_of(heading, name);
+        bool is_blank = !name[strspn(name, " ")];
+        if (is_blank || (int)i == self->midi_column || (int)i == self->level_column)
+            continue;
         if (((int)i != self->total_column && voice_map_find(self->map, name) >= 0) ||
             repeats_column(self, i, name))
             return table_fail(self->table, error, "the column %s is there twice; delete one",
@@ -164,15 +166,21 @@ static entrain_status read_table(reader *self, const char *path, entrain_error *
 
 voice_map *vrp_read(const char *path, entrain_error *error)
 {
-    reader self = {.table = table_reader_open(path, NULL, error)};
-    if (!self.table)
-        return NULL;
-    self.map = voice_map_create();
-    entrain_status status = self.map ? read_table(&self, path, error) : fail_memory(error);
-    table_reader_destroy(self.table);
+    /* Not on the stack, of which the monitor's threads have only 100 kB. */
+    reader *self = calloc(1, sizeof *self);
+    voice_map *map = voice_map_create();
+    entrain_status status = ENTRAIN_FAILED;
+    if (!self || !map) {
+        fail_memory(error);
+    } else if ((self->table = table_reader_open(path, NULL, error))) {
+        self->map = map;
+        status = read_table(self, path, error);
+        table_reader_destroy(self->table);
+    }
+    free(self);
     if (status == ENTRAIN_OK)
-        return self.map;
-    voice_map_destroy(self.map);
+        return map;
+    voice_map_destroy(map);
     return NULL;
 }
 

@@ -44,6 +44,18 @@ START_TEST(an_empty_map_reads_back_whatever_numbers_its_headings_hold)
 }
 END_TEST
 
+START_TEST(a_heading_of_control_characters_is_no_layer)
+{
+    entrain_error error;
+    FILE *file = tmpfile();
+    fputs("MIDI;dB;Total;\x13\n60;70;1;2\n", file);
+    voice_map *map = vrp_read(path_of(file), &error);
+    ck_assert_int_eq(voice_map_layer_count(map), 1);
+    voice_map_destroy(map);
+    fclose(file);
+}
+END_TEST
+
 START_TEST(tabs_in_labels_do_not_become_the_separator)
 {
     cluster_file saved = {.count = 3,
@@ -62,4 +74,4 @@ END_TEST
 
 RUN_TESTS(a_map_that_could_not_be_saved_is_refused,
           an_empty_map_reads_back_whatever_numbers_its_headings_hold,
-          tabs_in_labels_do_not_become_the_separator)
+          a_heading_of_control_characters_is_no_layer, tabs_in_labels_do_not_become_the_separator)
