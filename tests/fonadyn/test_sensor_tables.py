@@ -1,4 +1,4 @@
-"""A phone's sensor table reaches the right cycles with its own values, directly or by an archive."""
+"""A sensor table reaches the right cycles with its own values, directly or by an archive."""
 import subprocess
 
 import numpy as np
