@@ -73,8 +73,7 @@ static entrain_status add_layers(reader *self, entrain_error *error)
         self->layers[i] = NO_LAYER;
         char name[MAP_NAME_SIZE];
         map_name_of(heading, name);
-        bool is_blank = !name[strspn(name, " ")];
-        if (is_blank || (int)i == self->midi_column || (int)i == self->level_column)
+        if (!*name || (int)i == self->midi_column || (int)i == self->level_column)
             continue;
         if (((int)i != self->total_column && voice_map_find(self->map, name) >= 0) ||
             repeats_column(self, i, name))

@@ -85,8 +85,26 @@ static bool is_called(const char *name, const char *text)
     return alike(text, name) || alike(text, heading);
 }
 
-void map_name_of(const char *heading, char name[MAP_NAME_SIZE])
+/* Without what a table's reader takes off a cell's ends, so that it reads back as it is. */
+static void copy_bare(char bare[MAP_NAME_SIZE], const char *text)
 {
+    static const char no_break_space[] = "\xC2\xA0";
+    utf8_copy_printable(bare, MAP_NAME_SIZE, text);
+    for (char *at = bare; (at = strstr(at, no_break_space));) {
+        *at++ = ' ';
+        memmove(at, at + 1, strlen(at));
+    }
+    size_t first = strspn(bare, " '"), end = strlen(bare);
+    while (end > first && bare[end - 1] == ' ')
+        end--;
+    bare[end] = '\0';
+    memmove(bare, bare + first, end - first + 1);
+}
+
+void map_name_of(const char *text, char name[MAP_NAME_SIZE])
+{
+    char heading[MAP_NAME_SIZE];
+    copy_bare(heading, text);
     for (const map_metric *metric = map_metrics; metric->name; metric++) {
         snprintf(name, MAP_NAME_SIZE, "%s", metric->name);
         if (is_called(name, heading))
@@ -97,7 +115,7 @@ void map_name_of(const char *heading, char name[MAP_NAME_SIZE])
                 return;
         }
     }
-    utf8_copy_printable(name, MAP_NAME_SIZE, heading);
+    snprintf(name, MAP_NAME_SIZE, "%s", heading);
 }
 
 static int rank_of(const voice_map *map, int layer)

@@ -30,7 +30,7 @@ void map_count_name(const map_metric *family, int number, char name[MAP_NAME_SIZ
 /* Between a layer's name and its heading in FonaDyn's files. Names are accepted as headings, in any
  * letter case and with any spacing; other text passes unchanged. */
 void map_heading_of(const char *name, char heading[MAP_NAME_SIZE]);
-void map_name_of(const char *heading, char name[MAP_NAME_SIZE]);
+void map_name_of(const char *text, char name[MAP_NAME_SIZE]);
 
 /* Steps through a map's layers from MAP_TOTAL in the order of FonaDyn's columns, and then the rest
  * as they were added; -1 after the last. */

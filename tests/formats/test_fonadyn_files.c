@@ -19,6 +19,8 @@ START_TEST(a_map_that_could_not_be_saved_is_refused)
     static const char *const cases[][2] = {
         {"MIDI;dB;Total\n60;70;1e308\n", "line 2: 1e+308 is too large"},
         {"MIDI;dB;Total;a,b;a_b\n60;70;1;2;3\n", "a_b is there twice"},
+        {"MIDI;dB;Total;a;a\x19\n60;70;1;2;3\n", "is there twice"},
+        {"MIDI;dB;Total;=a;\"''=a\xC2\xA0\"\n60;70;1;2;3\n", "is there twice"},
         {"MIDI;dB;Total;d,B\n60;70;1;2\n", "d,B is there twice"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         entrain_error error;
