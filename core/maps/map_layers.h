@@ -28,7 +28,7 @@ const map_metric *map_family_of(const char *name, int *number);
 void map_count_name(const map_metric *family, int number, char name[MAP_NAME_SIZE]);
 
 /* Between a layer's name and its heading in FonaDyn's files. Names are accepted as headings, in any
- * letter case and with any spacing; other text passes unchanged. */
+ * letter case and with any spacing; other text passes, less any blanks at its ends. */
 void map_heading_of(const char *name, char heading[MAP_NAME_SIZE]);
 void map_name_of(const char *text, char name[MAP_NAME_SIZE]);
 
