@@ -61,6 +61,13 @@ function align.wire(rig, request)
     }
 end
 
+--- True if the user gives this source's own offset with --set.
+---@param name string the source's
+---@return boolean
+function align.has_fixed_offset(name)
+    return jobs.setting(name .. "_sync", "offset_s") ~= nil
+end
+
 --- True for a table that cannot hold sound, and so belongs to a recording or has a fixed offset.
 ---@param spec string
 ---@return boolean

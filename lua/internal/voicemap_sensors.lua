@@ -134,7 +134,7 @@ function sensors.add(rig, specs, take, stem)
         local source = inputs.open(rig, spec, align.is_slow_table(spec) and { kind = "records" })
         local info, last = entrain.describe(source.stream), devices[#devices]
         local is_slow = info.kind ~= "signal" or info.rate_hz < microphone.LOWEST_RATE_HZ
-        local has_offset = jobs.setting(source.name .. "_sync", "offset_s")
+        local has_offset = align.has_fixed_offset(source.name)
         local device = as_stored(rig, source, take)
         table.insert(used, source)
         if info.clock == entrain.describe(take.voice).clock and not has_offset then

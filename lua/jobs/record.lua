@@ -16,9 +16,8 @@ local LITTLE_ROOM_BYTES = 200e6
 local function open_all(rig, specs)
     local sources = {}
     for i, spec in ipairs(specs) do
-        local name = jobs.name_of(spec)
         local follows = i > 2 and align.is_slow_table(spec)
-            and not jobs.setting(name .. "_sync", "offset_s")
+            and not align.has_fixed_offset(jobs.name_of(spec))
         local clock = follows and entrain.describe(sources[i - 1].stream).clock
         sources[i] = jobs.source(rig, spec, follows and { kind = "records", clock = clock } or nil)
     end
@@ -35,7 +34,7 @@ local function align_all(rig, sources)
     local is_aligned = { [reference_info.clock] = true }
     for i = 2, reference_info.kind == "signal" and #sources or 0 do
         local info = entrain.describe(sources[i].stream)
-        local has_offset = jobs.setting(sources[i].name .. "_sync", "offset_s")
+        local has_offset = align.has_fixed_offset(sources[i].name)
         if not is_aligned[info.clock] and (info.kind == "signal" or has_offset) then
             local mic = reference.stream[microphone.stated(reference) or 1]
             devices[#devices + 1] = align.wire(rig, { reference = mic, source = sources[i] })

@@ -36,7 +36,7 @@ local function list_devices(args)
     for i = 2, #args do
         local source = jobs.source(jobs.side_graph(), args[i])
         local too_slow = align.is_slow_table(args[i])
-        if too_slow and #devices > 0 and not jobs.setting(source.name .. "_sync", "offset_s") then
+        if too_slow and #devices > 0 and not align.has_fixed_offset(source.name) then
             table.insert(devices[#devices].tables, args[i])
         else
             local is_file = source.type == "file" or source.type == "table"
