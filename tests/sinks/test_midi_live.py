@@ -18,8 +18,7 @@ PLAY = ("--signal", "egg", "--port", "synth")
 class LiveMidi(LiveTest):
     def setUp(self):
         super().setUp()
-        self.jack = JackServer().__enter__()
-        self.addCleanup(self.jack.stop)
+        self.jack = self.enterContext(JackServer())
         self.synth = Synth(self.jack)
         self.addCleanup(self.synth.close)
 

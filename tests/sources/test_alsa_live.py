@@ -5,7 +5,7 @@ import numpy as np
 import soundfile
 
 from support.boards import LiveTest
-from support.jack import JackServer
+from support.jack import client_env
 from support.programs import built
 
 RATE_HZ = 44100
@@ -22,7 +22,7 @@ class Alsa(LiveTest):
         lines += ['pcm."Fireface (hw" { type card @args [A B] @args.A.type string',
                   "@args.B.type string }"]
         (self.folder / "alsa.conf").write_text("\n".join(lines))
-        self.env = dict(JackServer().env, ALSA_CONFIG_PATH=str(self.folder / "alsa.conf"))
+        self.env = dict(client_env(), ALSA_CONFIG_PATH=str(self.folder / "alsa.conf"))
         for name in names:
             (self.folder / name).touch()
 

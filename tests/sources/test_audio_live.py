@@ -11,7 +11,7 @@ import soundfile
 
 from support import PROGRAM
 from support.boards import PATIENCE_S, LiveTest
-from support.jack import JackServer, needs_jack
+from support.jack import JackServer, client_env, needs_jack
 
 RATE_HZ = 44100
 NOISE = np.random.default_rng(1).uniform(-0.5, 0.5, (RATE_HZ, 4)).astype("float32")
@@ -153,8 +153,15 @@ class Playback(AudioTest):
 
 @needs_jack
 class Listing(LiveTest):
+    def test_a_server_is_found_after_more_have_died_than_jack_can_list(self):
+        for _ in range(9):
+            with JackServer() as jack:
+                jack.server.kill()
+        with JackServer() as jack:
+            self.assertIn("system", self.entrain("devices", env=jack.env).stdout)
+
     def test_no_library_chatters_when_there_is_no_server(self):
-        done = self.entrain("devices", env=JackServer().env)
+        done = self.entrain("devices", env=client_env())
         self.assertEqual(done.stderr, "")
         self.assertRegex(done.stdout, "(?s)^Audio devices\n.*Serial ports\n.*MIDI ports\n")
 

@@ -4,12 +4,15 @@
         card = jack.card("take.wav")     # PortAudio's device "card"
         subprocess.run([PROGRAM, "pitch", "audio:card", ...], env=jack.env)
 """
+import fcntl
+import itertools
 import os
 import shutil
 import subprocess
+import tempfile
 import threading
+import time
 import unittest
-import uuid
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +21,28 @@ from support.programs import built
 
 needs_jack = unittest.skipUnless(shutil.which("jackd"), "jackd is not installed")
 PATIENCE_S = 60
+
+
+def client_env(server="entrain-absent"):
+    """The environment of a client of `server`; by default, of one that never runs."""
+    return dict(os.environ, JACK_DEFAULT_SERVER=server, JACK_NO_START_SERVER="1",
+                JACK_NO_AUDIO_RESERVATION="1")
+
+
+def claim_name():
+    """The first server name that no test is using, and the open file that holds it.
+
+    JACK lists at most eight servers for the whole machine. One that dies, as jackd may when a
+    client leaves while it stops, keeps its place until a server of the same name starts: with
+    names that never came back, the list would fill and no jackd would start again."""
+    for number in itertools.count():
+        name = f"entrain-{os.getuid()}-{number}"
+        lock = open(Path(tempfile.gettempdir(), name + ".lock"), "a")
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return name, lock
+        except BlockingIOError:
+            lock.close()
 
 
 class Card:
@@ -61,22 +86,24 @@ class JackServer:
     for real-time priority, and does without if refused. Clients need `env` as their environment."""
 
     def __init__(self, rate=44100, period=1024):
-        self.name = "entrain-" + uuid.uuid4().hex[:8]
-        self.env = dict(os.environ, JACK_DEFAULT_SERVER=self.name, JACK_NO_START_SERVER="1",
-                        JACK_NO_AUDIO_RESERVATION="1")
-        self.command = ["jackd", "--name", self.name, "--sync", "--timeout", "2000",
-                        "-d", "dummy", "-r", str(rate), "-p", str(period)]
+        self.options = ["--sync", "--timeout", 2000, "-d", "dummy", "-r", rate, "-p", period]
         self.processes = []
-        self.server = None
+        self.name = self.lock = self.env = self.server = None
 
     def __enter__(self):
-        self.server = self.start(self.command, stdout=subprocess.DEVNULL)
-        waited = subprocess.run(["jack_wait", "--wait", "--timeout", str(PATIENCE_S)],
-                                env=self.env, capture_output=True)
-        if waited.returncode:
+        self.name, self.lock = claim_name()
+        self.env = client_env(self.name)
+        with tempfile.TemporaryFile("w+") as log:
+            self.server = self.start(["jackd", "--name", self.name, *self.options],
+                                     stdout=log, stderr=log)
+            deadline = time.monotonic() + PATIENCE_S
+            while self.server.poll() is None and time.monotonic() < deadline:
+                if self.ports():
+                    return self
+                time.sleep(0.1)
             self.stop()
-            raise RuntimeError("jackd did not start")
-        return self
+            log.seek(0)
+            raise RuntimeError(f"jackd did not start:\n{log.read()}")
 
     def __exit__(self, *_):
         self.stop()
@@ -95,6 +122,8 @@ class JackServer:
         return listed.stdout.splitlines()
 
     def stop(self):
+        if self.lock.closed:
+            return
         while self.processes:
             with self.processes.pop() as process:
                 # A client that vanishes without a word holds the server up until its timeout.
@@ -108,3 +137,4 @@ class JackServer:
                     process.kill()
         for leftover in Path("/dev/shm").glob(f"jack*_{self.name}_*"):
             leftover.unlink(missing_ok=True)
+        self.lock.close()
