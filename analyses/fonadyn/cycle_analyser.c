@@ -33,8 +33,9 @@ typedef enum track {
 } track;
 
 /* Every track is indexed by the input's sample number, so filter delays are already taken out.
- * From the newest sample backwards: `filled`, `stepped`, that less `lag` is `scanned`, and
- * that less the longest cycle is `shown`. */
+ * The input has reached `filled`. The EGG follows in whole steps of its conditioner, to `stepped`,
+ * and the voice in whole hops of its frames, to `hopped`, so neither waits for the other. Cycles
+ * are known up to `scanned`, and that less the longest cycle is `shown`. */
 struct cycle_analyser {
     analyser_settings settings;
     analyser_listener listener;
@@ -45,11 +46,11 @@ struct cycle_analyser {
     voice_frames *frames;
     cycle_entropy entropy;
 
-    int64_t step, egg_delay, frame, lag, shortest, longest;
+    int64_t step, egg_delay, frame, hop, shortest, longest;
     float *tracks;
     int64_t capacity, kept; /* samples in a track, and those kept when it is full */
     int64_t first;          /* the number of each track's first sample */
-    int64_t filled, stepped, scanned, shown, end;
+    int64_t filled, stepped, hopped, scanned, shown, end;
     int64_t lost_until; /* no sample from here on was lost */
     double start;       /* of the cycle under way, with its fraction of a sample */
     double last_period_s;
@@ -66,12 +67,11 @@ static void lay_out(cycle_analyser *self)
     self->step = (int64_t)conditioner_step(self->conditioner);
     self->egg_delay =
         (int64_t)conditioner_delay(self->conditioner) + (self->denoiser ? self->frame : 0);
-    /* A cycle needs the conditioned EGG up to its end, and the pitch a frame further. */
-    int64_t pitch_delay = self->frame + (settings->has_voice ? 0 : self->egg_delay);
-    self->lag = pitch_delay > self->egg_delay ? pitch_delay : self->egg_delay;
+    self->hop = self->frame / 2;
     self->shortest = (int64_t)fmax(settings->rate_hz / HIGHEST_HZ, FEWEST_SAMPLES);
     self->longest = (int64_t)(RANGE_MARGIN * settings->rate_hz / settings->lowest_hz);
-    self->kept = self->lag + 2 * self->frame + 2 * self->longest;
+    int64_t longest_lag = self->step + self->egg_delay + self->frame;
+    self->kept = longest_lag + 2 * self->frame + 2 * self->longest;
     self->capacity = self->kept + STEPS_BETWEEN_MOVES * self->step;
     self->first = -self->kept;
     self->end = INT64_MAX;
@@ -259,44 +259,55 @@ static void make_room(cycle_analyser *self)
         return;
     for (track which = 0; which < TRACK_COUNT; which++) {
         float *samples = at(self, which, self->first);
-        memmove(samples, at(self, which, self->stepped - self->kept),
+        memmove(samples, at(self, which, self->filled - self->kept),
                 (size_t)self->kept * sizeof *samples);
         if (which >= FOUND)
             memset(samples + self->kept, 0,
                    (size_t)(self->capacity - self->kept) * sizeof *samples);
     }
-    self->first = self->stepped - self->kept;
+    self->first = self->filled - self->kept;
 }
 
-static void take_step(cycle_analyser *self)
+static void hop_voice(cycle_analyser *self)
 {
-    int64_t from = self->stepped;
-    size_t count = (size_t)self->step;
     if (self->settings.has_voice)
-        voice_filters_process(&self->filters, at(self, RAW_VOICE, from), count,
-                              voice_tracks_at(self, from));
+        voice_filters_process(&self->filters, at(self, RAW_VOICE, self->hopped), (size_t)self->hop,
+                              voice_tracks_at(self, self->hopped));
+    self->hopped += self->hop;
+}
+
+static void step_egg(cycle_analyser *self)
+{
     if (self->settings.has_egg) {
-        float *conditioned = at(self, CONDITIONED, from - self->egg_delay);
-        conditioner_process(self->conditioner, at(self, RAW_EGG, from), conditioned);
+        float *conditioned = at(self, CONDITIONED, self->stepped - self->egg_delay);
+        conditioner_process(self->conditioner, at(self, RAW_EGG, self->stepped), conditioned);
         if (self->denoiser)
-            denoiser_process(self->denoiser, conditioned, count);
+            denoiser_process(self->denoiser, conditioned, (size_t)self->step);
     }
     self->stepped += self->step;
+}
 
-    int64_t until = self->stepped - self->lag;
-    if (until > self->scanned) {
-        (self->settings.has_egg ? scan_egg : scan_voice)(self, until);
-        self->scanned = until;
-        show_signals(self, until - self->longest - 1);
-    }
-    make_room(self);
+/* A cycle needs the conditioned EGG up to its end, and the two frames around its middle. */
+static void scan(cycle_analyser *self)
+{
+    int64_t conditioned = self->stepped - self->egg_delay;
+    int64_t framed = self->settings.has_voice ? self->hopped : conditioned;
+    int64_t until = (framed / self->hop - 1) * self->hop;
+    if (self->settings.has_egg && conditioned < until)
+        until = conditioned;
+    if (until <= self->scanned)
+        return;
+    (self->settings.has_egg ? scan_egg : scan_voice)(self, until);
+    self->scanned = until;
+    show_signals(self, until - self->longest - 1);
 }
 
 void cycle_analyser_process(cycle_analyser *self, const float *voice, const float *egg,
                             size_t count, bool lost)
 {
     for (size_t done = 0; done < count;) {
-        size_t room = (size_t)(self->stepped + self->step - self->filled);
+        int64_t next_step = self->stepped + self->step, next_hop = self->hopped + self->hop;
+        size_t room = (size_t)((next_step < next_hop ? next_step : next_hop) - self->filled);
         size_t taken = count - done < room ? count - done : room;
         memcpy(at(self, RAW_VOICE, self->filled), voice + done, taken * sizeof *voice);
         memcpy(at(self, RAW_EGG, self->filled), egg + done, taken * sizeof *egg);
@@ -306,8 +317,12 @@ void cycle_analyser_process(cycle_analyser *self, const float *voice, const floa
         if (lost)
             self->lost_until = self->filled;
         done += taken;
-        if (taken == room)
-            take_step(self);
+        if (self->filled == next_hop)
+            hop_voice(self);
+        if (self->filled == next_step)
+            step_egg(self);
+        scan(self);
+        make_room(self);
     }
 }
 

@@ -28,8 +28,8 @@ size_t voice_frame_size(double rate_hz);
 voice_frames *voice_frames_create(double rate_hz, double lowest_hz, double highest_hz);
 void voice_frames_destroy(voice_frames *self);
 
-/* The metrics around sample number `at`. The source must reach a frame's size to either side of
- * it, and hold the input's first frame for as long as `at` lies in that. */
+/* The metrics around sample number `at`. Frames start at whole multiples of half their size. The
+ * source must hold both that cover `at`, or the input's first frame while only that one does. */
 frame_metrics voice_frames_at(voice_frames *self, const frame_source *source, double at);
 
 #endif
