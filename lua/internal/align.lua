@@ -79,6 +79,14 @@ function align.is_slow_table(spec)
     return info.kind ~= "signal" or info.rate_hz < microphone.LOWEST_RATE_HZ
 end
 
+--- True for a table that goes by the clock of the recording named before it.
+---@param spec string
+---@return boolean
+function align.follows_recording(spec)
+    return align.is_slow_table(spec)
+        and not align.has_fixed_offset(jobs.source(jobs.side_graph(), spec).name)
+end
+
 --- Puts a table on the reference's clock, by the map of the recording that it belongs to.
 ---@param rig entrain.Rig
 ---@param source entrain.Source

@@ -30,6 +30,7 @@ local jobs = {
     NO_ALIGNMENT = 3,
     source = sources.open,
     name_of = sources.name_of,
+    name_sources = sources.name_all,
     can_plot = system.can_plot,
     suggest = native.suggest,
 }

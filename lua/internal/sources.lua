@@ -11,6 +11,9 @@ local SPREADSHEET_EXTENSIONS = { xlsx = true, xls = true, ods = true, numbers = 
 local ENDS_IN_A_NUMBER =
     { audio = true, teensy = true, ["audio:hw"] = true, ["audio:plughw"] = true }
 
+---@type table<string, string> the node's name for each file that sources.name_all has seen
+local names = {}
+
 --- A file's name less its folder, its extension and any _Voice_EGG.
 ---@param path string
 ---@return string
@@ -52,12 +55,23 @@ local function split_channel(spec)
     return rest, channel
 end
 
----@param rig entrain.Rig
+---@param spec string without its channel
+---@return string? path nil if it is no archive
+---@return string? stream
+local function archive_of(spec)
+    local path, stream = spec:match("^(.*%.[Ee][Nn][Tt][Rr][Aa][Ii][Nn]):(.+)$")
+    if not path or system.stat(spec) then
+        return spec:lower():find("%.entrain$") and spec, nil
+    end
+    return path, stream
+end
+
+---@param taken table<string, any>
 ---@param wanted string
 ---@return string
-local function free_name(rig, wanted)
+function sources.free_name(taken, wanted)
     local name, number = wanted, 1
-    while wiring.states[rig].by_name[name] or name == "graph" do
+    while taken[name] do
         number = number + 1
         name = wanted .. "_" .. number
     end
@@ -81,7 +95,7 @@ local function choose(spec)
         problems.refuse("%s is a spreadsheet's own file; save it as CSV, and give that", spec)
     end
     return TABLE_EXTENSIONS[extension] and "table" or "file",
-        { name = sources.name_of(spec), path = spec }
+        { name = names[spec] or sources.name_of(spec), path = spec }
 end
 
 --- The type of node that reads a source, unless that is an archive.
@@ -89,6 +103,30 @@ end
 ---@return string
 function sources.type_of(spec)
     return (choose((split_channel(spec))))
+end
+
+--- Gives each of a command's files one name, which it then has in every graph: a --set must reach
+--- the same file in a first look at it as in the run. Beside phone.m4a, phone.csv is phone_table.
+---@param specs string[]
+---@param reserved table<string, boolean>? names of the command's own nodes
+function sources.name_all(specs, reserved)
+    local taken = {}
+    for _, wanted_type in ipairs { "file", "table" } do
+        for _, spec in ipairs(specs) do
+            local type_name, settings = choose((split_channel(spec)))
+            local path, name = settings.path, settings.name
+            if type_name == wanted_type and not names[path] and not archive_of(path) then
+                if reserved and reserved[name] then
+                    name = name .. "_file"
+                end
+                if type_name == "table" and taken[name] == "file" then
+                    name = name .. "_table"
+                end
+                names[path] = sources.free_name(taken, name)
+                taken[names[path]] = type_name
+            end
+        end
+    end
 end
 
 ---@class entrain.Source
@@ -107,10 +145,7 @@ end
 ---@return entrain.Source
 function sources.open(rig, spec, settings, whole)
     local rest, channel = split_channel(spec)
-    local path, stream = rest:match("^(.*%.[Ee][Nn][Tt][Rr][Aa][Ii][Nn]):(.+)$")
-    if not path or system.stat(rest) then
-        path, stream = rest:lower():find("%.entrain$") and rest, nil
-    end
+    local path, stream = archive_of(rest)
     if path then
         local all = { streams = whole and {} or nil }
         for key, value in pairs(settings or {}) do
@@ -122,7 +157,9 @@ function sources.open(rig, spec, settings, whole)
         return source
     end
     local type_name, all = choose(rest)
-    all.name = free_name(rig, all.name)
+    -- In --set, "graph" means the graph itself.
+    local wanted = all.name == "graph" and "graph_2" or all.name
+    all.name = sources.free_name(wiring.states[rig].by_name, wanted)
     for key, value in pairs(settings or {}) do
         all[key] = value
     end

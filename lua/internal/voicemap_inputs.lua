@@ -17,19 +17,6 @@ local TAKEN_NAMES = {
     log = true,
 }
 
----@param rig entrain.Rig
----@param spec string
----@param settings table?
----@return entrain.Source
-function inputs.open(rig, spec, settings)
-    local name = jobs.name_of((spec:gsub(":%d+$", "")))
-    settings = settings or {}
-    if TAKEN_NAMES[name] and not spec:lower():find("%.entrain") then
-        settings.name = name .. "_file"
-    end
-    return jobs.source(rig, spec, settings)
-end
-
 ---@param source entrain.Source
 ---@param flag string?
 ---@param flag_name string
@@ -94,7 +81,7 @@ end
 ---@return entrain.Source
 local function open_egg(rig, spec, voice)
     local is_file = voice.type == "file" and not spec:lower():find("%.entrain")
-    local egg = inputs.open(rig, spec, { clock = is_file and voice.name or nil })
+    local egg = jobs.source(rig, spec, { clock = is_file and voice.name or nil })
     local is_pair = egg.type == voice.type and (egg.type == "file" or egg.type == "replay")
     local clock = is_pair and entrain.describe(egg.stream).clock
     if not is_pair or clock ~= entrain.describe(voice.stream).clock then
@@ -118,7 +105,9 @@ end
 ---@param args table
 ---@return entrain.VoiceAndEgg
 function inputs.voice_and_egg(rig, args)
-    local source = inputs.open(rig, args[1])
+    local specs = { args[1], args.egg }
+    jobs.name_sources(table.move(args.with, 1, #args.with, #specs + 1, specs), TAKEN_NAMES)
+    local source = jobs.source(rig, args[1])
     local voice_channel = channel_of(source, args.voice_channel, "--voice-channel")
     local egg_spec = args.egg or paired_egg(source, args)
     if not egg_spec then
@@ -131,6 +120,7 @@ function inputs.voice_and_egg(rig, args)
         }
         return { source = source, voice = found.voice, egg = found.egg }
     end
+    jobs.name_sources({ egg_spec }, TAKEN_NAMES)
     local other = open_egg(rig, egg_spec, source)
     local found = rig:find_egg {
         signal = other.stream,

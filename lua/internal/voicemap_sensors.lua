@@ -3,7 +3,6 @@ local entrain = require "entrain"
 local align = require "entrain.internal.align"
 local archives = require "entrain.internal.archives"
 local host = require "entrain.internal.host"
-local inputs = require "entrain.internal.voicemap_inputs"
 local jobs = require "entrain.internal.jobs"
 local microphone = require "entrain.internal.microphone"
 local system = require "entrain.internal.system"
@@ -131,7 +130,7 @@ function sensors.add(rig, specs, take, stem)
     local list, devices, used = {}, {}, { take.source, take.egg_source }
     for _, spec in ipairs(specs) do
         -- As a signal it would be resampled, and ring at every step.
-        local source = inputs.open(rig, spec, align.is_slow_table(spec) and { kind = "records" })
+        local source = jobs.source(rig, spec, align.is_slow_table(spec) and { kind = "records" })
         local info, last = entrain.describe(source.stream), devices[#devices]
         local is_slow = info.kind ~= "signal" or info.rate_hz < microphone.LOWEST_RATE_HZ
         local has_offset = align.has_fixed_offset(source.name)

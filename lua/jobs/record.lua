@@ -15,9 +15,9 @@ local LITTLE_ROOM_BYTES = 200e6
 ---@return entrain.Source[]
 local function open_all(rig, specs)
     local sources = {}
+    jobs.name_sources(specs)
     for i, spec in ipairs(specs) do
-        local follows = i > 2 and align.is_slow_table(spec)
-            and not align.has_fixed_offset(jobs.name_of(spec))
+        local follows = i > 2 and align.follows_recording(spec)
         local clock = follows and entrain.describe(sources[i - 1].stream).clock
         sources[i] = jobs.source(rig, spec, follows and { kind = "records", clock = clock } or nil)
     end

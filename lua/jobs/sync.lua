@@ -3,6 +3,7 @@ local entrain = require "entrain"
 local align = require "entrain.internal.align"
 local jobs = require "entrain.internal.jobs"
 local routes = require "entrain.internal.sync_routes"
+local sources = require "entrain.internal.sources"
 
 local PLOT_DPI = 150 -- at the usual 200, drawing takes longer than aligning
 
@@ -17,11 +18,7 @@ local PLOT_DPI = 150 -- at the usual 200, drawing takes longer than aligning
 ---@param wanted string
 ---@return string
 local function free_stem(taken, wanted)
-    local stem, number = wanted, 1
-    while taken[stem] do
-        number = number + 1
-        stem = wanted .. "_" .. number
-    end
+    local stem = sources.free_name(taken, wanted)
     taken[stem] = true
     return stem
 end
@@ -31,12 +28,12 @@ end
 ---@return entrain.SyncDevice[] devices
 ---@return boolean live
 local function list_devices(args)
+    jobs.name_sources(table.move(args.table, 1, #args.table, #args + 1, { table.unpack(args) }))
     local rig = jobs.side_graph()
     local devices, stems, live = {}, {}, jobs.source(rig, args[1]).live
     for i = 2, #args do
         local source = jobs.source(jobs.side_graph(), args[i])
-        local too_slow = align.is_slow_table(args[i])
-        if too_slow and #devices > 0 and not align.has_fixed_offset(source.name) then
+        if #devices > 0 and align.follows_recording(args[i]) then
             table.insert(devices[#devices].tables, args[i])
         else
             local is_file = source.type == "file" or source.type == "table"

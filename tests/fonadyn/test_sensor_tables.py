@@ -80,6 +80,23 @@ class SensorTables(VoicemapTest):
         self.assert_near(part["at"], 2 + part["time_s"], 1e-4)
         self.assert_near(part["at"][[0, -1]], [2, 4], 0.011)
 
+    def test_a_table_named_like_its_recording_has_settings_of_its_own(self):
+        self.table("at", [(LATE_S + n / 100,) for n in range(800)])
+        (self.folder / "acc.csv").rename(self.folder / "phone.csv")
+        rate = "--set=phone_table.rate=100"
+        for given in [], [f"--set=phone_sync.offset_s={LATE_S}"]:
+            with self.subTest(given):
+                files = "desk.wav", "phone.wav", "phone.csv", rate, *given, "--force"
+                self.entrain("sync", *files, "--out=synced")
+                self.entrain("record", *files, "--out=take.entrain")
+                self.entrain("archive", "export", "take.entrain", "--out=all", "--force")
+                for path in "synced/phone_aligned.csv", "all/phone_table_aligned.csv":
+                    table = read_table(self.folder / path)
+                    self.assert_near(table["at"], table["time_s"], 1e-4)
+                table = self.analyse("desk.wav", "--with=phone.wav", "--with=phone.csv", rate,
+                                     *given)
+                self.assert_near(table["phone_table.at"][300:900], table["time_s"][300:900], 1e-4)
+
     def test_with_no_device_before_it_it_is_exported_as_unaligned(self):
         self.table("time_s,word", [(0, "a"), (1.5, "i")])
         self.entrain("record", "desk.wav", "acc.csv", "--out=take.entrain")
