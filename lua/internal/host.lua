@@ -7,6 +7,8 @@
 ---@field parameters_read boolean
 ---@field script string? the text that archives and reports keep
 ---@field command_line string? as a Lua comment
+---@field calibration entrain.Calibration? for every node that takes a level
+---@field calibration_used boolean?
 ---@field monitor boolean
 ---@field checking boolean only check the first graph, then end the script
 ---@field checked table raised to end a script that is only being checked

@@ -1,4 +1,5 @@
 -- Running a user's script, for `run` and `check`.
+local calibration = require "entrain.internal.calibration"
 local host = require "entrain.internal.host"
 local jobs = require "entrain.internal.jobs"
 local problems = require "entrain.internal.problems"
@@ -62,6 +63,7 @@ return function(args)
         end
         host.parameters[name] = value
     end
+    host.calibration = calibration.load(args.calibration)
     local path = args[1]
     local text = read_script(path)
     local chunk, why = load(text, "@" .. path, "t", strict_globals())
@@ -91,6 +93,9 @@ return function(args)
     end)
     if not worked and problem ~= host.checked then
         error(problem)
+    end
+    if worked and host.calibration and not host.calibration_used then
+        jobs.warn("--calibration had no effect: no node of the script has a full_scale_db")
     end
     return worked
 end

@@ -1,6 +1,7 @@
 -- The nodes and connections of a graph, as the Lua side keeps them.
 local native = require "entrain.native"
 local define = require "entrain.internal.define"
+local host = require "entrain.internal.host"
 local problems = require "entrain.internal.problems"
 local references = require "entrain.internal.references"
 
@@ -109,6 +110,19 @@ local function apply_spare_settings(state, node)
     end
 end
 
+--- A script's --calibration goes over the script's own level; a --set goes over both.
+---@param node entrain.NodeEntry
+local function apply_calibration(node)
+    if host.calibration and named(node.type.options, "full_scale_db") then
+        local level = wiring.text_of(host.calibration.full_scale_db, "the calibration")
+        native.node_set(node.pointer, "full_scale_db", level)
+        if node.type.name == "archive" then
+            native.node_set(node.pointer, "calibration", host.calibration.text)
+        end
+        host.calibration_used = true
+    end
+end
+
 ---@param rig entrain.Rig
 ---@param type_name string
 ---@param settings table
@@ -141,6 +155,7 @@ function wiring.add(rig, type_name, settings)
     for _, key in ipairs(keys) do
         give(rig, node, key, settings[key])
     end
+    apply_calibration(node)
     apply_spare_settings(state, node)
     return references.new { rig = rig, node = node.name }
 end

@@ -1,3 +1,4 @@
+local calibration = require "entrain.internal.calibration"
 local host = require "entrain.internal.host"
 local jobs = require "entrain.internal.jobs"
 local run_script = require "entrain.internal.scripts"
@@ -9,6 +10,7 @@ return {
     details = "The script runs up to its first rig:run(). A protocol's steps are not carried out.",
     example = "entrain check range_profile.lua participant=P07",
     operands = { min = 1 },
+    flags = { calibration.flag },
     run = function(args)
         host.checking = true
         if run_script(args) then

@@ -1,3 +1,4 @@
+local calibration = require "entrain.internal.calibration"
 local host = require "entrain.internal.host"
 local jobs = require "entrain.internal.jobs"
 local run_script = require "entrain.internal.scripts"
@@ -9,6 +10,7 @@ return {
     details = "A script is trusted like any other program: it can do whatever you can.",
     example = "entrain run range_profile.lua participant=P07",
     operands = { min = 1 },
+    flags = { calibration.flag },
     run = function(args)
         run_script(args)
         if host.graphs > 0 and not next(host.nodes) then

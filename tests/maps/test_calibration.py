@@ -96,6 +96,26 @@ class Calibration(ProgramTest):
         levels_db = read_table(self.folder / "out" / "take_cycles.csv")["spl_db"]
         self.assertAlmostEqual(np.nanmedian(levels_db), 94, delta=0.03)
 
+    def test_a_script_s_analysis_and_archive_both_take_it(self):
+        write_take(self.folder / "take.wav", level_dbfs=-33.3)
+        self.entrain("calibrate", "spl", "take.wav", "--level", 94, "--out", "mic.json")
+        lab = """local take = rig:file { path = "take.wav" }
+            local fona = rig:fonadyn { voice = take[1], egg = take[2], full_scale_db = 100 }
+            rig:csv { stream = fona.cycles, path = "cycles.csv" }
+            rig:archive { path = "take.entrain", streams = { take } }
+            rig:run()"""
+
+        def level_db(path):
+            return np.nanmedian(read_table(self.folder / path)["spl_db"])
+
+        self.script(lab, "--calibration=mic.json")
+        self.entrain("voicemap", "take.entrain", "--out=out", "--plots=none")
+        self.assertAlmostEqual(level_db("cycles.csv"), 94, delta=0.03)
+        self.assertAlmostEqual(level_db("out/take_cycles.csv"), 94, delta=0.03)
+        self.script(lab, "--calibration=mic.json", "--set=fonadyn.full_scale_db=110", "--force")
+        self.assertAlmostEqual(level_db("cycles.csv"), 110 - 33.3, delta=0.03)
+        self.assertIn("had no effect", self.script("", "--calibration=mic.json").stderr)
+
     def test_other_files_are_not_taken_for_a_calibration(self):
         write_log(self.folder / "a_Log.aiff", random_log(9))
         newer = {"format": "entrain SPL calibration", "version": 2, "full_scale_db": 120}
