@@ -151,8 +151,56 @@ static double days_since_1970(int year, int month, int day)
     return days;
 }
 
+/* An English name, whole or cut to three letters; -1 if there is none. */
+static int take_month(const char **text)
+{
+    enum { SEPTEMBER = 9 }; /* also cut to Sept */
+    static const char *const months[][2] = {{"jan", "uary"}, {"feb", "ruary"}, {"mar", "ch"},
+                                            {"apr", "il"},   {"may", ""},      {"jun", "e"},
+                                            {"jul", "y"},    {"aug", "ust"},   {"sep", "tember"},
+                                            {"oct", "ober"}, {"nov", "ember"}, {"dec", "ember"}};
+    for (size_t i = 0; i < COUNT_OF(months); i++)
+        if (take(text, months[i][0])) {
+            if (!take(text, months[i][1]) && i + 1 == SEPTEMBER)
+                take(text, "t");
+            return (int)i + 1;
+        }
+    return -1;
+}
+
+static bool take_date_gap(const char **text)
+{
+    size_t length = strspn(*text, "-./, ");
+    *text += length;
+    return length > 0;
+}
+
+/* 01-Feb-2024, as Matlab writes it; 1 February 24; Feb 1, 2024; 2024-Feb-01. */
+static bool take_named_date(const char **text, double days[2])
+{
+    const char *at = *text;
+    int first = take_integer(&at, 4);
+    if (first >= 0 && !take_date_gap(&at))
+        return false;
+    int month = take_month(&at);
+    if (month < 0 || !take_date_gap(&at))
+        return false;
+    if (first < 0 && ((first = take_integer(&at, 2)) < 0 || !take_date_gap(&at)))
+        return false;
+    int last = take_integer(&at, 4), year = last < 100 ? 2000 + last : last;
+    double day =
+        first > 31 ? days_since_1970(first, month, last) : days_since_1970(year, month, first);
+    if (last < 0 || *at == ':' || isnan(day))
+        return false;
+    days[0] = days[1] = day;
+    *text = at;
+    return true;
+}
+
 static bool take_date(const char **text, double days[2])
 {
+    if (take_named_date(text, days))
+        return true;
     const char *at = *text;
     int first = take_integer(&at, 4);
     char mark = *at;

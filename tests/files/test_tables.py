@@ -33,6 +33,8 @@ class Tables(StreamTest):
             "TIME": lambda t: f"00:{t:05.2f}",
             "Uhrzeit": lambda t: clock(midnight + t),
             "when": lambda t: ("2023-12-31T" if t < 0.2 else "2024-01-01T") + clock(midnight + t),
+            "datestr": lambda t: ("29-Feb-2024 " if t < 0.2 else "01-Mar-2024 ")
+            + clock(midnight + t),
             "us date": lambda t: ("3/4/2024 " if t < 0.2 else "3/5/2024 ") + clock(midnight + t),
             "uk date": lambda t: ("4/3/2024 " if t < 0.2 else "5/3/2024 ") + clock(midnight + t),
         }

@@ -156,6 +156,14 @@ START_TEST(clock_times)
     ck_assert(cell_read_clock("01/02/2024 12:00:01,5 AM", &clock));
     ck_assert_double_eq(clock.seconds, 1.5);
     ck_assert_double_eq(clock.days[0] - clock.days[1], 30);
+    static const char *const named[] = {"01-Sep-2024 01:02:03.25", "1 SEPTEMBER 24 1:02:03,25",
+                                        "Sept. 1, 2024, 1:02:03.25 AM", "2024-sep-01T01:02:03.25"};
+    for (size_t i = 0; i < COUNT_OF(named); i++) {
+        ck_assert_msg(cell_read_clock(named[i], &clock), "%s", named[i]);
+        ck_assert_double_eq(clock.days[0] * 86400 + clock.seconds, 1725152523.25);
+        ck_assert_double_eq(clock.days[1], clock.days[0]);
+    }
+    ck_assert(!cell_is_date("marker 1 2") && !cell_is_date("May") && !cell_is_date("Dec 40, 2024"));
     ck_assert(cell_read_clock("02:03.5", &clock) && clock.is_short);
     ck_assert_double_eq(clock.seconds, 123.5);
     ck_assert(!cell_read_clock("12:75", &clock) && !cell_read_clock("1:02:03:04", &clock));
