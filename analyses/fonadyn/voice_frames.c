@@ -68,7 +68,7 @@ static frame_metrics analyse(voice_frames *self, const frame_source *source, int
     int64_t offset = number * self->hop - source->first;
     mcleod_pitch pitch = mcleod_estimate(self->pitch, source->for_pitch + offset);
     *slot = (frame){number, {NAN, pitch.clarity, NAN}};
-    if (pitch.fo_hz > 0)
+    if (pitch.fo_hz > 0 && !pitch.too_high)
         slot->metrics.midi = hz_to_midi(pitch.fo_hz);
     if (source->for_cepstrum)
         slot->metrics.cpp_db =

@@ -117,5 +117,5 @@ double converter_notes_settled_s(const converter *self)
 
 double converter_too_high_s(const converter *self)
 {
-    return self->mic ? mic_follower_too_high_s(self->mic) : 0;
+    return self->mic ? mic_follower_too_high_s(self->mic) : self->egg.too_high_s;
 }

@@ -3,6 +3,7 @@
 #include <complex.h>
 #include <string.h>
 
+#include "core/dsp/high_tone.h"
 #include "core/dsp/units.h"
 
 /* The first cycles of a phonation still change their shape. */
@@ -104,6 +105,15 @@ static bool proved(const egg_follower *self)
            (double)self->regular * period_at(self, 0) / 2 >= PROVING_S;
 }
 
+static void watch_range(egg_follower *self, bool is_high_tone, double level_db)
+{
+    double time_s = self->edges[0].time_s;
+    if (!is_high_tone)
+        self->in_range_s = time_s;
+    else if (self->too_high_s == 0 && high_tone_is_sung(self->in_range_s, time_s, level_db))
+        self->too_high_s = time_s;
+}
+
 static void take_edge(egg_follower *self, const crossing *edge)
 {
     double level_db = swing_to_db(edge->swing), wait_s = edge->time_s - self->edges[0].time_s;
@@ -122,9 +132,10 @@ static void take_edge(egg_follower *self, const crossing *edge)
 
     double period_s = period_at(self, 0);
     double tolerance = self->burst <= FIRST_EDGES ? FIRST_AGREEMENT : AGREEMENT;
-    bool agrees = fabs(period_at(self, 1) / period_s - 1) < tolerance &&
-                  period_s * self->settings.lowest_hz < RANGE_SLACK &&
-                  period_s * self->settings.highest_hz * RANGE_SLACK > 1;
+    bool even = fabs(period_at(self, 1) / period_s - 1) < tolerance;
+    bool too_high = period_s * self->settings.highest_hz * RANGE_SLACK <= 1;
+    watch_range(self, even && too_high && self->burst > 4, level_db);
+    bool agrees = even && !too_high && period_s * self->settings.lowest_hz < RANGE_SLACK;
     self->regular = agrees ? self->regular + 1 : 0;
     /* Closing is faster than opening, and so better timed. */
     if (!agrees || edge->sharpness < AS_SHARP * self->edges[1].sharpness || !proved(self))

@@ -23,6 +23,8 @@ typedef struct egg_follower {
     bool after_quiet, periodic;
     double loud_s, regular_s; /* when there last was such an edge */
     double period_s;
+    double in_range_s;
+    double too_high_s; /* when a tone above the range was first heard; 0: never */
     voice_frame last;
     uint64_t tick_frames, next_tick, ticks;
     double lows[EGG_LEVEL_TICKS], highs[EGG_LEVEL_TICKS];

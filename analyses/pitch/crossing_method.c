@@ -2,6 +2,7 @@
 
 #include "analyses/pitch/method.h"
 #include "core/dsp/crossings.h"
+#include "core/dsp/high_tone.h"
 
 /* Holds what a block and the widest window can bring at the highest pitch. */
 enum { KEPT = 2048 };
@@ -9,12 +10,14 @@ enum { KEPT = 2048 };
 static const double LEAST_REACH_S = 0.008;
 /* Periods that differ from their mean by a fifth, as those of noise do, are not periodic at all. */
 static const double APERIODIC_SPREAD = 0.2;
+static const double CLEAR_PERIODICITY = 0.8; /* periods within 4% of each other */
 /* Crossings on each side of the time, at least: two periods in all, and one to compare. */
 enum { LEAST_EACH_SIDE = 3 };
 
 typedef struct counter {
     crossings detector;
     double lowest_hz, highest_hz;
+    double in_range_s;
     uint64_t count, next; /* the first crossing after the time that was last read */
     crossing edges[KEPT];
 } counter;
@@ -84,11 +87,13 @@ static void read_frame(void *state, double time_s, pitch_frame *frame)
     for (uint64_t i = first; i < end; i++)
         swing += self->edges[i % KEPT].swing / (double)(end - first);
     *frame = (pitch_frame){.time_s = time_s, .level_db = swing_to_db(swing)};
-    if (first == self->next || end == self->next || end - first < 2 * LEAST_EACH_SIDE - 1)
-        return;
-    frame->choices[0] = measure(self, first, end);
-    double fo_hz = frame->choices[0].fo_hz;
-    frame->count = fo_hz >= self->lowest_hz && fo_hz <= self->highest_hz;
+    pitch_choice *found = frame->choices;
+    if (first < self->next && end > self->next && end - first >= 2 * LEAST_EACH_SIDE - 1)
+        *found = measure(self, first, end);
+    frame->count = found->fo_hz >= self->lowest_hz && found->fo_hz <= self->highest_hz;
+    if (found->fo_hz <= self->highest_hz || found->periodicity < CLEAR_PERIODICITY)
+        self->in_range_s = time_s;
+    frame->too_high = high_tone_is_sung(self->in_range_s, time_s, frame->level_db);
 }
 
 const pitch_method crossing_method = {create, feed, read_frame, free};

@@ -5,6 +5,7 @@
 #include "core/dsp/biquad.h"
 #include "core/dsp/denormal.h"
 #include "core/dsp/fft.h"
+#include "core/dsp/high_tone.h"
 #include "core/dsp/mcleod.h"
 #include "core/dsp/units.h"
 
@@ -15,6 +16,7 @@ typedef struct mpm {
     mcleod *estimator;
     biquad high_pass;
     double rate_hz;
+    double in_range_s;
     size_t half, size; /* of a frame; of the ring, a power of two */
     uint64_t count;
     float recent[]; /* the last `size` samples twice over, so that a frame never wraps */
@@ -62,8 +64,11 @@ static void read_frame(void *state, double time_s, pitch_frame *frame)
     mcleod_pitch found = mcleod_estimate(self->estimator, samples);
     *frame = (pitch_frame){.time_s = time_s,
                            .level_db = power_to_db(energy / (double)(2 * self->half)),
-                           .count = found.fo_hz > 0,
+                           .count = found.fo_hz > 0 && !found.too_high,
                            .choices = {{found.fo_hz, found.clarity, 1 - found.clarity}}};
+    if (!found.too_high)
+        self->in_range_s = time_s;
+    frame->too_high = high_tone_is_sung(self->in_range_s, time_s, frame->level_db);
 }
 
 static void destroy(void *state)

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/dsp/fft.h"
+#include "core/dsp/high_tone.h"
 #include "core/dsp/vectorised.h"
 
 /* The first peak that comes this near to the highest is the period; later ones are multiples. */
@@ -136,10 +137,13 @@ mcleod_pitch mcleod_estimate(mcleod *self, const float *frame)
     for (size_t i = 0; i < count; i++)
         if (self->peaks[i].lag >= self->shortest_lag)
             highest = fmax(highest, self->peaks[i].height);
+    bool too_high = false;
     for (size_t i = 0; i < count; i++) {
         peak found = self->peaks[i];
-        if (found.lag >= self->shortest_lag && found.height >= PEAK_SHARE * highest)
-            return (mcleod_pitch){self->rate_hz / found.lag, fmin(found.height, 1)};
+        if (found.lag < self->shortest_lag)
+            too_high |= found.height > HIGH_TONE_PERIODICITY;
+        else if (found.height >= PEAK_SHARE * highest)
+            return (mcleod_pitch){self->rate_hz / found.lag, fmin(found.height, 1), too_high};
     }
-    return (mcleod_pitch){0, 0};
+    return (mcleod_pitch){0, 0, too_high};
 }

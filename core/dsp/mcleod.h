@@ -3,6 +3,7 @@
 #ifndef CORE_DSP_MCLEOD_H
 #define CORE_DSP_MCLEOD_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 typedef struct mcleod mcleod;
@@ -10,6 +11,7 @@ typedef struct mcleod mcleod;
 typedef struct mcleod_pitch {
     double fo_hz;   /* 0 when the frame has no peak in range */
     double clarity; /* the chosen peak's height, 0 to 1 */
+    bool too_high;  /* a clear tone lies above the range, and fo_hz is only a subharmonic of it */
 } mcleod_pitch;
 
 /* For frames of `size` samples, which should hold two of the longest periods; none longer than

@@ -7,6 +7,7 @@
 #include "core/dsp/decimator.h"
 #include "core/dsp/denormal.h"
 #include "core/dsp/fft.h"
+#include "core/dsp/high_tone.h"
 #include "core/dsp/units.h"
 #include "core/dsp/vectorised.h"
 
@@ -21,9 +22,6 @@ static const double LEAST_CORRELATION = 0.2;
 static const double MULTIPLE_RATIO = 2;
 static const double MULTIPLE_MARGIN = 0.05;
 static const double MULTIPLE_TOLERANCE = 0.04;
-/* A clear tone above the range must not pass for its own subharmonic. */
-static const double CLEAR_TONE = 0.95;
-static const double SUNG_TONE_S = 0.15, SUNG_TONE_DB = -50;
 static const double RANGE_SLACK = 1.01;
 
 /* It divides VECTOR_LANES, so the lags of a group have one window. */
@@ -213,9 +211,8 @@ void period_peaks_read(period_peaks *self, double time_s, pitch_frame *frame)
         pitch_choice peak = self->peaks[i];
         peak.cost += cost_of_multiple(self->peaks, i);
         bool too_high = peak.fo_hz > self->settings.highest_hz * RANGE_SLACK;
-        if (too_high && peak.periodicity > CLEAR_TONE) {
-            frame->too_high =
-                time_s - self->in_range_s > SUNG_TONE_S && frame->level_db > SUNG_TONE_DB;
+        if (too_high && peak.periodicity > HIGH_TONE_PERIODICITY) {
+            frame->too_high = high_tone_is_sung(self->in_range_s, time_s, frame->level_db);
             return;
         }
         if (too_high || peak.fo_hz * RANGE_SLACK < self->settings.lowest_hz)

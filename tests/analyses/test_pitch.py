@@ -230,6 +230,20 @@ class Command(PitchTest):
             self.assertEqual(found["warnings"], [])
         self.assertEqual(found["notes"], 2)
 
+    def test_no_method_takes_a_note_above_the_range_for_a_lower_one(self):
+        sound = egg(rest(0.3), held(81, 0.5), rest(0.2), held(89, 0.5))
+        for method in METHODS:
+            with self.subTest(method):
+                track = self.track(sound, "--method", method)
+                self.assertLess(abs(cents(between(track, 0.4, 0.7)["fo_hz"], 880)).max(), 10)
+                self.assertEqual(set(between(track, 1.05, 1.45)["fo_hz"]), {0})
+                warning, = self.summary("pitch", "in.wav", "--method", method,
+                                        "--out", f"{method}.csv")["warnings"]
+                self.assertRegex(warning, r"at 1\.[12] s.*highest_hz")
+        found = self.summary("midi", "in.wav", "--signal=egg", "--out=a.mid")
+        self.assertEqual(found["notes"], 1)
+        self.assertRegex(found["warnings"][0], r"at 1\.[12] s.*highest_hz")
+
     def test_the_plot_gains_the_maps_with_the_wavelet_method(self):
         heights = []
         for method in METHODS[:2]:

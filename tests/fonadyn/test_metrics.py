@@ -53,6 +53,12 @@ class Metrics(VoicemapTest):
                     self.assert_near(table["period_s"], 1 / fo_hz, 1.01 / 44100)
                     self.assert_near(table["midi"], 69 + 12 * np.log2(fo_hz / 440), 0.02)
 
+    def test_a_whistle_above_the_range_is_not_mapped_an_octave_down(self):
+        voice = [phonation(fo_hz=fo_hz, vowel=VOWEL[:2])[:, 0] for fo_hz in (2000, 2500)]
+        table = self.analyse(np.concatenate(voice))
+        self.assertGreater(np.sum(table["accepted"]), 1900)
+        self.assert_near(table["midi"][table["accepted"] == 1], 69 + 12 * np.log2(2000 / 440), 0.5)
+
     def test_pitch_follows_vibrato_without_delay(self):
         time_s = np.arange(44100) / 44100
 
