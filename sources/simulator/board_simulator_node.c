@@ -231,6 +231,9 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
 static entrain_status start(entrain_node *node, entrain_error *error)
 {
     simulator *self = entrain_node_state(node);
+    /* Not said earlier: only within a run does Ctrl-C tidy the link away. */
+    entrain_node_inform(node, "waiting for a program to open teensy:%s",
+                        entrain_option_text(node, "link"));
     while (!virtual_port_has_reader(self->port) && !entrain_node_is_stopping(node))
         sleep_s(look_every_s);
     /* A reader cannot trust the first line of plain numbers, so let that be an empty one. */

@@ -72,7 +72,6 @@ return {
         entrain.describe(rig:board_simulator(settings))
         jobs.say(settings.link)
         io.stdout:flush()
-        jobs.inform("waiting for a program to open teensy:" .. settings.link)
         local board = rig:run().nodes.board
         return {
             port = settings.link,
