@@ -22,8 +22,8 @@ static inline double clock_line_offset_s(clock_line line, double device_s)
 enum {
     BLOCK_FRAMES = 16, /* in a block, which is one second */
     LAG_RATE = 2 * TRACK_RATE,
-    LAG_REACH = 512, /* 32 ms either way */
-    LAG_MARGIN = 88, /* room to slide curves along one another */
+    LAG_REACH = 512,  /* 32 ms either way */
+    LAG_MARGIN = 392, /* room to slide curves along one another */
     LAG_ZERO = LAG_REACH + LAG_MARGIN
 };
 

@@ -9,6 +9,10 @@
 static const double DOUBTFUL_SHARE = 0.25, DOUBTFUL_S = 0.001, DOUBTFUL_ENDS_S = 8;
 /* One note, sung twice alike, can match for this long. */
 static const double ONE_NOTE_S = 5;
+/* A drift beyond the search comes out near its edge, or as a staircase of jumps between poor fits.
+ */
+enum { STAIRCASE_JUMPS = 3 };
+static const double LONGEST_STAIR_S = 15, POOR_FIT_S = 0.5e-3, GREATEST_SURE_PPM = 5050;
 
 double drift_ppm_of_slope(double slope)
 {
@@ -51,11 +55,24 @@ bool findings_add(findings *self, const sync_knot *knot, double reference_end_s)
     return jumps;
 }
 
-void findings_report(const findings *self, entrain_node *node)
+static double mean_drift_ppm(const findings *self)
 {
     double duration_s = self->last.device_s - self->first.device_s;
     double elapsed_s = self->last.reference_s - self->first.reference_s - self->jumped_s;
-    entrain_node_report_number(node, "drift_ppm", drift_ppm_of_slope(elapsed_s / duration_s - 1));
+    return drift_ppm_of_slope(elapsed_s / duration_s - 1);
+}
+
+static bool is_beyond_the_search(const findings *self)
+{
+    bool is_staircase = self->jump_count >= STAIRCASE_JUMPS &&
+                        self->overlap_s < LONGEST_STAIR_S * (double)self->jump_count &&
+                        sqrt(self->variance_sum / self->overlap_s) > POOR_FIT_S;
+    return is_staircase || fabs(mean_drift_ppm(self)) > GREATEST_SURE_PPM;
+}
+
+void findings_report(const findings *self, entrain_node *node)
+{
+    entrain_node_report_number(node, "drift_ppm", mean_drift_ppm(self));
     entrain_node_report_json(node, "inverted",
                              self->inverted_s > self->overlap_s / 2 ? "true" : "false");
     entrain_node_report_number(node, "overlap_s", self->overlap_s);
@@ -78,7 +95,13 @@ void findings_warn(const findings *self, entrain_node *node, const char *device,
                           "right place, give its offset with --set sync.near_s=SECONDS",
                           device, fabs(rival_s), rival_s > 0 ? "later" : "earlier");
     bool one_note = self->locked_s < fmin(ONE_NOTE_S, self->shorter_s / 2);
-    if (one_note || self->locked_s < DOUBTFUL_SHARE * self->overlap_s)
+    if (is_beyond_the_search(self))
+        entrain_node_warn(
+            node,
+            "the clock of %s seems too far off to follow, so trust neither its map "
+            "nor the uncertainty; check that its stated sample rate is right to 0.5%%",
+            device);
+    else if (one_note || self->locked_s < DOUBTFUL_SHARE * self->overlap_s)
         entrain_node_warn(node,
                           "%s shares sound with the reference for only %.0f s of %.0f s, and the "
                           "rest is inferred; listen to check that they are the same take",

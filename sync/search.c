@@ -9,14 +9,16 @@
 enum {
     CANDIDATES = 6, /* from one pass over the fingerprints */
     MOST_MATCHES = 2 * CANDIDATES + 1,
-    PIECES_A_BLOCK = 4, /* short enough for the greatest drift not to smear them */
+    PIECES_A_BLOCK = 4, /* short enough for a crystal's drift not to smear them */
     MOST_PIECES = SEARCH_SLICE_S * PIECES_A_BLOCK,
     PATIENCE = 3 /* tied searches before the nearer offset is taken */
 };
 
-static const double GREATEST_DRIFT = 1300e-6;
-/* A drift further than this from the expected one must fit clearly better. */
-static const double USUAL_DRIFT = 120e-6, CLEARLY_BETTER = 1.15;
+/* A ceramic resonator, as on an Arduino, may be off by 0.5%. LAG_MARGIN holds half a slice of it.
+ */
+static const double GREATEST_DRIFT = 6000e-6;
+/* Past each of these distances from the expected drift, another must fit clearly better. */
+static const double USUAL_DRIFT = 120e-6, CRYSTAL_DRIFT = 1300e-6, CLEARLY_BETTER = 1.15;
 /* Chance reaches about 5.5 over all lags, and 6 over all drifts as well. */
 static const double LEAST_STRENGTH = 6.5, LEAST_STRENGTH_AT_ANY_DRIFT = 7.5;
 static const double GREATEST_ECHO = 0.8;
@@ -112,8 +114,8 @@ static double find_drift(const search *self, double guess)
         double slope = i * step;
         if (fabs(guess + slope) >= GREATEST_DRIFT)
             continue;
-        double height =
-            add_along(self, slope, &sum) / (fabs(slope) > USUAL_DRIFT ? CLEARLY_BETTER : 1);
+        int doubts = (fabs(slope) > USUAL_DRIFT) + (fabs(slope) > CRYSTAL_DRIFT);
+        double height = add_along(self, slope, &sum) / pow(CLEARLY_BETTER, doubts);
         if (height > highest) {
             highest = height;
             best = slope;
@@ -160,7 +162,7 @@ static search_match probe(search *self, clock_line guess, time_span span, int po
                        guess.slope + best_slope};
     double spread_s, centre_s = middle_s + weigh_evidence(self, best_slope, peak, &spread_s);
     return (search_match){{centre_s, clock_line_offset_s(line, centre_s), line.slope},
-                          fmin(GREATEST_DRIFT, 2.0 / LAG_RATE / (spread_s + 1e-3)),
+                          fmin(CRYSTAL_DRIFT, 2.0 / LAG_RATE / (spread_s + 1e-3)),
                           span,
                           peak,
                           NAN};

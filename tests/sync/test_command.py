@@ -26,6 +26,18 @@ class Options(SyncTest):
         self.assertRegex(text, r"Polarity +inverted")
         self.assertRegex(text, r"Filled +from 7\.\d+ to 7\.\d+ s")
 
+    def test_a_ceramic_resonator_s_drift_is_followed(self):
+        for ppm in 1800, -4700:
+            clock = Clock(16, 1.3, ppm)
+            self.record(SOUND, clock)
+            found = self.sync()
+            self.assertEqual((found["jump_count"], self.last["warnings"]), (0, []))
+            self.assertAlmostEqual(found["drift_ppm"], ppm, delta=5)
+            self.assert_follows(clock, within_ms=0.125)
+        self.record(SOUND, Clock(16, 1.3, 5700))
+        self.sync()
+        self.assertIn("too far off to follow", self.last["warnings"][0])
+
     def test_the_microphone_is_chosen_by_number(self):
         self.record(SOUND, CLOCK, change=lambda belt: belt[:, ::-1])
         self.sync(inputs=("desk.wav:1", "belt.wav:2"))
