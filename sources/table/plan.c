@@ -28,7 +28,7 @@ static entrain_status choose_unit(table_plan *self, entrain_node *node, const ta
     const row_times *time = &survey->time;
     const char *path = entrain_option_text(node, "path");
     const char *stated = entrain_option_text(node, "time_unit");
-    self->unit_s = stated ? time_unit_s(stated) : survey->unit_s;
+    self->unit_s = stated ? loose_time_unit_s(stated) : survey->unit_s;
     if (time->is_clock) {
         bool is_doubtful = time->first_clock.is_short && !time->has_fraction;
         if (is_doubtful && self->unit_s == 0)
@@ -37,7 +37,8 @@ static entrain_status choose_unit(table_plan *self, entrain_node *node, const ta
                 "times such as 12:30 in %s may be minutes and seconds, or hours and "
                 "minutes; say which with --set table.time_unit=s or =min",
                 path);
-        self->unit_s = is_doubtful && stated && self->unit_s == 60 ? 60 : 1;
+        self->unit_s =
+            is_doubtful && (self->unit_s == hour_s || (stated && self->unit_s == 60)) ? 60 : 1;
     }
     for (int power = 0; self->unit_s == 0 && power <= 9; power += 3)
         if (is_epoch(time->first * pow(10, -power)))
@@ -50,6 +51,14 @@ static entrain_status choose_unit(table_plan *self, entrain_node *node, const ta
                             "times such as %.5f in %s may be seconds, or a spreadsheet's days; say "
                             "which with --set table.time_unit=s or =days",
                             time->first, path);
+    const survey_column *column = &survey->columns[time->column];
+    if (*column->unit)
+        return entrain_fail(
+            error, ENTRAIN_FAILED,
+            "the times in %s are in \"%s\", which is no unit of time; give one with "
+            "--set table.time_unit=s, or else --set table.time=none and the rows a "
+            "second with --set table.rate=N",
+            path, column->unit);
     self->unit_s = 1;
     if (time->has_fraction || survey->rows < 2)
         return ENTRAIN_OK;

@@ -25,6 +25,22 @@ double time_unit_s(const char *unit)
     return 0;
 }
 
+double loose_time_unit_s(const char *unit)
+{
+    static const char *const hours[] = {"h", "hr", "hrs", "hour", "hours"};
+    for (size_t i = 0; i < COUNT_OF(hours); i++)
+        if (strcasecmp(unit, hours[i]) == 0)
+            return 3600;
+    if (strcasecmp(unit, "d") == 0 || strcasecmp(unit, "day") == 0)
+        return day_s;
+    /* Sekunden, secondes, segundos; Minuten, mins. */
+    static const char *const starts[] = {"sec", "sek", "segu", "min"};
+    for (size_t i = 0; i < COUNT_OF(starts); i++)
+        if (strncasecmp(unit, starts[i], strlen(starts[i])) == 0)
+            return *starts[i] == 's' ? 1 : 60;
+    return time_unit_s(unit);
+}
+
 /* A date such as 01/02/2024 is read in the order that makes the shorter step from the last row. */
 static double clock_time(row_times *self, const cell_clock *clock)
 {

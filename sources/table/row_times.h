@@ -26,5 +26,7 @@ bool row_times_place(const row_times *self, const char *text, double *time);
 
 /* Seconds in a unit such as "ms" or "milliseconds"; 0 if it is none. */
 double time_unit_s(const char *unit);
+/* The same, with the spellings that could mean something else, such as h and hr. */
+double loose_time_unit_s(const char *unit);
 
 #endif

@@ -53,6 +53,17 @@ static double stated_unit_s(const survey_column *column)
     return time_unit_s(strncasecmp(word, "time", 4) == 0 ? word + 4 : word);
 }
 
+/* For a column that is named as the time, where "h" is no height and "(sec since start)" a unit. */
+static double loose_unit_s(const survey_column *column)
+{
+    const char *last = strrchr(column->name, '_');
+    char word[COLUMN_UNIT_SIZE];
+    utf8_copy_printable(word, sizeof word, *column->unit || !last ? column->unit : last + 1);
+    word[strcspn(word, " .,")] = '\0';
+    double stated_s = stated_unit_s(column);
+    return stated_s > 0 ? stated_s : loose_time_unit_s(word);
+}
+
 /* How surely a column holds the time; 0: not at all. */
 static int rank_as_time(const survey_column *column, const table_reader *table, size_t index)
 {
@@ -69,8 +80,10 @@ static int rank_as_time(const survey_column *column, const table_reader *table, 
     size_t length = strcspn(column->name, "_ /.-");
     bool has_unit = stated_unit_s(column) > 0, is_whole_name = !column->name[length];
     for (size_t i = 0; i < COUNT_OF(words); i++) {
-        /* Further along, T is as likely a temperature, and tempo is music's. */
-        bool is_sure = i < 2 || index == 0 || has_unit;
+        /* Further along or with another unit, T is as likely a temperature, and tempo is music's.
+         */
+        bool is_sure = i < 2 || has_unit ||
+                       (*column->unit && !is_clock ? loose_unit_s(column) > 0 : index == 0);
         if (strlen(words[i]) == length && strncasecmp(column->name, words[i], length) == 0 &&
             is_sure)
             return is_whole_name || has_unit ? 3 : 2;
@@ -116,7 +129,7 @@ static entrain_status choose_time(table_survey *self, const table_reader *table,
         time ? strcmp(time, "none") != 0 : best > 0 && (self->has_header || self->column_count > 1);
     if (time && self->has_time)
         TRY(survey_find_column(self, time, &self->time.column, error));
-    self->unit_s = stated_unit_s(&self->columns[self->time.column]);
+    self->unit_s = loose_unit_s(&self->columns[self->time.column]);
     return ENTRAIN_OK;
 }
 

@@ -225,7 +225,7 @@ const entrain_node_type table_node = {
              .help = "The kind of stream to make"},
             {"time", ENTRAIN_TEXT,
              .help = "The time column's name or number, or none; otherwise it is looked for"},
-            {"time_unit", ENTRAIN_CHOICE, .choices = "s|ms|us|ns|min|days",
+            {"time_unit", ENTRAIN_CHOICE, .choices = "s|ms|us|ns|min|h|days",
              .help = "Its unit, if its name does not say"},
             {"start", ENTRAIN_TEXT,
              .help = "The time in that column at which the recording began, or first"},

@@ -47,6 +47,20 @@ class Tables(StreamTest):
                                  name not in ("time_s", "Time (ms)", "micros", "TIME"))
                 self.assert_near(table["force"], np.arange(30) / 8)
 
+    def test_a_column_s_unit_is_believed(self):
+        units_s = {"T (C),Time (s)": 1, "HR,Time (h)": 3600, "d,time_hours": 3600, "h,t (h)": 3600,
+                   "x,Time (ms since start)": 1e-3, "x,Zeit [Sekunden]": 1}
+        for header, unit_s in units_s.items():
+            with self.subTest(header):
+                table = self.read(f"{header}\n21.5,0.5\n21.6,0.75\n21.9,1.375\n")
+                self.assert_near(table["time_s"], unit_s * np.array([0.5, 0.75, 1.375]))
+        self.assertEqual(list(self.read("Time (h),x\n0:30,1\n0:31,2\n0:45,3\n")["time_s"]),
+                         [1800, 1860, 2700])
+        (self.folder / "in.csv").write_text("Time (frames),x\n0.5,1\n1.5,2\n")
+        done = self.script('rig:csv { stream = rig:table { path = "in.csv" }, path = "no.csv" }'
+                           "; rig:run()", status=1)
+        self.assertIn('"frames", which is no unit of time', done.stderr)
+
     def test_teensydaq_with_skipped_samples(self):
         kept = np.r_[40:3000, 3001:5000, 5700:9000]
         volts = np.round(1.65 + np.sin(np.arange(9000)), 5)
