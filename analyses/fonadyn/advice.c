@@ -7,10 +7,10 @@ static const double OUT_OF_STEP_SEMITONES = 4;
 static const double CLEAR_SKEW = 0.3;
 /* Under this multiple of its corner, the high-pass takes over a decibel from the fundamental. */
 static const double UNHARMED_SHARE = 1.12;
-static const double WORRYING_SHARE = 0.1;
+static const double WORRYING_SHARE = 0.1, WORRYING_MISSED_S = 1.5;
 enum { ENOUGH_WHILE_RUNNING = 1000 };
 
-enum { FEW = 1, INVERTED = 2, OUT_OF_STEP = 4, TOO_LOW = 8, TOO_SHORT = 16 };
+enum { FEW = 1, INVERTED = 2, OUT_OF_STEP = 4, TOO_LOW = 8, TOO_SHORT = 16, MISSED = 32 };
 
 void tally_cycle(take_tally *self, const glottal_cycle *cycle, const analyser_settings *settings)
 {
@@ -63,6 +63,13 @@ static void explain_few(const take_tally *self, entrain_node *node,
 
 void advise(take_tally *self, entrain_node *node, const analyser_settings *settings, bool ended)
 {
+    bool told_otherwise = ended && self->cycles == 0;
+    if (self->missed.total_s > WORRYING_MISSED_S && !told_otherwise && is_new(self, MISSED))
+        entrain_node_warn(node,
+                          "for %.0f s, first at %.1f s, the microphone has a clear pitch but the "
+                          "EGG shows no cycles, so that is not mapped; if it is the singer, check "
+                          "the electrodes, or analyse the voice alone",
+                          self->missed.total_s, self->missed.first_s);
     if (!ended && self->voiced < ENOUGH_WHILE_RUNNING)
         return;
     const char *name = entrain_node_name(node);

@@ -9,6 +9,7 @@ typedef struct take_tally {
     size_t cycles, voiced, clear_for_speech, accepted;
     /* Of the accepted. */
     size_t out_of_step, too_low, too_short, falling_faster;
+    missed_voice missed;
     unsigned told;
 } take_tally;
 

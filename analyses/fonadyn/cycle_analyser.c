@@ -15,6 +15,8 @@ enum { FEWEST_SAMPLES = 4 };
 /* Without an EGG, a voice less clear than this is taken to have no cycles. */
 static const double VOICED_CLARITY = 0.7;
 static const double PAUSE_PERIODS = 2.5;
+/* While the EGG shows no cycles, the voice is looked at this often. */
+static const double LOOK_EVERY_S = 0.2, SOFTEST_MISSED_DBFS = -60;
 enum { STEPS_BETWEEN_MOVES = 32 };
 
 typedef enum track {
@@ -54,6 +56,8 @@ struct cycle_analyser {
     int64_t lost_until; /* no sample from here on was lost */
     double start;       /* of the cycle under way, with its fraction of a sample */
     double last_period_s;
+    int64_t looked; /* the last cycle's end, or the last look at the voice since */
+    missed_voice missed;
 };
 
 static float *at(const cycle_analyser *self, track which, int64_t sample)
@@ -198,6 +202,7 @@ static void measure(cycle_analyser *self, double start, double stop)
     }
     *at(self, FOUND, from) = *at(self, ANALYSED, from) = 1;
     *at(self, ACCEPTED, from) = cycle.accepted;
+    self->looked = to;
     self->listener.on_cycle(self->listener.context, &cycle);
 }
 
@@ -222,6 +227,33 @@ static void scan_egg(cycle_analyser *self, int64_t until)
         if (stop - start >= (double)self->shortest && stop - start <= (double)self->longest)
             measure(self, start, stop);
     }
+}
+
+static bool is_mains(double midi)
+{
+    static const double hums_hz[] = {50, 60, 100, 120};
+    for (size_t i = 0; i < sizeof hums_hz / sizeof *hums_hz; i++)
+        if (fabs(midi - hz_to_midi(hums_hz[i])) < 0.1)
+            return true;
+    return false;
+}
+
+static void look_for_missed_voice(cycle_analyser *self, int64_t until)
+{
+    double rate_hz = self->settings.rate_hz, unseen_s = (double)(until - self->looked) / rate_hz;
+    if (unseen_s < LOOK_EVERY_S || until > self->end)
+        return;
+    self->looked = until;
+    glottal_cycle span = unknown_cycle(0, 0);
+    measure_voice(&span, voice_tracks_at(self, until - self->hop), (size_t)self->hop);
+    if (!(span.level_dbfs > SOFTEST_MISSED_DBFS) || is_near_loss(self, until - self->hop, until))
+        return;
+    frame_metrics frame = frame_at(self, (double)until - 1);
+    if (frame.clarity < self->settings.least_clarity || isnan(frame.midi) || is_mains(frame.midi))
+        return;
+    if (self->missed.total_s == 0)
+        self->missed.first_s = (double)until / rate_hz - unseen_s;
+    self->missed.total_s += unseen_s;
 }
 
 static void scan_voice(cycle_analyser *self, int64_t until)
@@ -298,6 +330,8 @@ static void scan(cycle_analyser *self)
     if (until <= self->scanned)
         return;
     (self->settings.has_egg ? scan_egg : scan_voice)(self, until);
+    if (self->settings.has_egg && self->settings.has_voice)
+        look_for_missed_voice(self, until);
     self->scanned = until;
     show_signals(self, until - self->longest - 1);
 }
@@ -332,6 +366,11 @@ void cycle_analyser_finish(cycle_analyser *self)
     self->end = self->filled;
     while (self->shown < self->end)
         cycle_analyser_process(self, &silence, &last_egg, 1, false);
+}
+
+missed_voice cycle_analyser_missed(const cycle_analyser *self)
+{
+    return self->missed;
 }
 
 double cycle_analyser_time_s(const cycle_analyser *self)

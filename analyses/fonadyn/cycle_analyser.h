@@ -49,6 +49,13 @@ void cycle_analyser_process(cycle_analyser *self, const float *voice, const floa
                             size_t count, bool lost);
 void cycle_analyser_finish(cycle_analyser *self);
 
+/* Where the voice had a clear pitch while the EGG showed no cycles. */
+typedef struct missed_voice {
+    double first_s, total_s;
+} missed_voice;
+
+missed_voice cycle_analyser_missed(const cycle_analyser *self);
+
 /* No cycle still to come starts before this time. */
 double cycle_analyser_time_s(const cycle_analyser *self);
 

@@ -220,6 +220,7 @@ static void report(fonadyn *self, double time_s, bool ended)
     entrain_node_report_number(node, "clipped_voice", (double)self->voice.clipped);
     entrain_node_report_number(node, "clipped_egg", (double)self->egg.clipped);
     entrain_node_report_json(node, "calibrated", self->calibrated ? "true" : "false");
+    self->tally.missed = cycle_analyser_missed(self->analyser);
     advise(&self->tally, node, &self->settings, ended);
     fonadyn_write_snapshot(self, time_s);
     self->next_snapshot_s = time_s + SNAPSHOT_INTERVAL_S;

@@ -59,6 +59,15 @@ class Metrics(VoicemapTest):
         self.assertGreater(np.sum(table["accepted"]), 1900)
         self.assert_near(table["midi"][table["accepted"] == 1], 69 + 12 * np.log2(2000 / 440), 0.5)
 
+    def test_singing_after_the_electrodes_came_off_is_told_of_but_mains_hum_is_not(self):
+        take = phonation(5)
+        take[2 * 44100:, 1] = hiss(3 * 44100, 1e-5)
+        self.analyse(take)
+        self.assert_warned("for 3 s, first at 2.0 s")
+        take[2 * 44100:, 0] = 0.01 * np.sin(2 * np.pi * 100 * np.arange(3 * 44100) / 44100)
+        self.analyse(take)
+        self.assertEqual(self.figures["warnings"], [])
+
     def test_pitch_follows_vibrato_without_delay(self):
         time_s = np.arange(44100) / 44100
 
