@@ -5,7 +5,11 @@ local system = require "entrain.internal.system"
 
 local takes = {}
 
-local SOUND_EXTENSIONS = " wav flac aif aiff aifc ogg opus mp3 w64 rf64 caf egg entrain "
+local SOUND_EXTENSIONS = " wav wave bwf flac aif aiff aifc au snd sph nist ogg opus mp3 m4a aac "
+    .. "w64 rf64 caf egg entrain "
+-- What lies beside recordings, and is plainly none.
+local OTHER_EXTENSIONS = " csv tsv txt json xml md html pdf svg png jpg doc docx xls xlsx ods lua "
+    .. "m py r textgrid "
 local DEVICE_KINDS = { audio = true, teensy = true }
 local MOST_FOLDERS = 6
 -- FonaDyn keeps its results in sound files too.
@@ -18,21 +22,25 @@ local RESULT_ENDINGS = { "_log", "_cycledetection", "_gates", "_points", "_sampe
 ---@field name string
 
 ---@param name string
----@return boolean
-local function is_recording(name)
+---@return "recording"|"other"|"unknown"
+local function kind_of(name)
     local stem, extension = name:lower():match("^(.*)%.(%w+)$")
-    local known = stem ~= nil and SOUND_EXTENSIONS:find(" " .. extension .. " ") ~= nil
-    for _, ending in ipairs(RESULT_ENDINGS) do
-        known = known and stem:sub(-#ending) ~= ending
+    if not stem or not SOUND_EXTENSIONS:find(" " .. extension .. " ") then
+        return stem and OTHER_EXTENSIONS:find(" " .. extension .. " ") and "other" or "unknown"
     end
-    return known
+    for _, ending in ipairs(RESULT_ENDINGS) do
+        if stem:sub(-#ending) == ending then
+            return "other"
+        end
+    end
+    return "recording"
 end
 
 --- Adds the recordings in a folder and below it, in order of name.
 ---@param folder string
----@param paths string[]
+---@param found { recording: string[], unknown: string[], other: string[] }
 ---@param visited table<string, boolean> folders, by their real paths
-local function search(folder, paths, visited)
+local function search(folder, found, visited)
     local names, problem = system.list(folder)
     if not names then
         return jobs.fault(("cannot look into %s; its recordings are left out"):format(problem))
@@ -43,9 +51,9 @@ local function search(folder, paths, visited)
         local about = not name:find("^%.") and (system.stat(path) or {})
         if about and about.kind == "folder" and not visited[about.real_path] then
             visited[about.real_path] = true
-            search(path, paths, visited)
-        elseif about and about.kind ~= "folder" and is_recording(name) then
-            paths[#paths + 1] = path
+            search(path, found, visited)
+        elseif about and about.kind ~= "folder" then
+            table.insert(found[kind_of(name)], path)
         end
     end
 end
@@ -155,11 +163,15 @@ function takes.find(operands, out, held)
     for _, operand in ipairs(operands) do
         local about = system.stat(operand)
         if about and about.kind == "folder" then
-            local before = #paths
+            local before, unknown = #paths, {}
             visited[about.real_path] = true
-            search(operand, paths, visited)
+            search(operand, { recording = paths, unknown = unknown, other = {} }, visited)
             if #paths == before then
                 jobs.fault(("found no recordings in %s; name the files themselves"):format(operand))
+            elseif unknown[1] then
+                local more = unknown[2] and (" and %d more"):format(#unknown - 1) or ""
+                local message = "left out by their extensions: %s%s; name any that are recordings"
+                jobs.warn(message:format(unknown[1], more))
             end
         elseif not about and (operand == "-" or DEVICE_KINDS[operand:match("^(%l+):")]) then
             jobs.fail(operand .. " is live, so cannot join a corpus; run it alone", jobs.USAGE)

@@ -46,6 +46,13 @@ class Corpus(ProgramTest):
         self.assertEqual([self.note_of(name) for name in ("anna_take", "bo_take", "-å: =1")],
                          list(NOTES.values()))
 
+    def test_a_folder_s_files_of_unknown_kinds_are_told_of(self):
+        for name in "x.bwf", "y.raw", "z.mov", "notes.txt":
+            shutil.copy(self.folder / "takes/bo/take.wav", self.folder / "takes" / name)
+        summary = self.corpus("takes")
+        self.assertEqual(summary["analysed"], 4)
+        self.assertIn("takes/y.raw and 1 more", summary["warnings"][0])
+
     def test_each_take_comes_out_as_it_would_alone(self):
         settings = "--plots", "none", "--set", "fonadyn.clusters=3"
         self.entrain("voicemap", "takes", "--out", "out", "--jobs", 3, *settings)
