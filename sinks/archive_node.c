@@ -121,6 +121,9 @@ static void add_calibration(const entrain_node *node, size_t stream, json_t *ann
         first_signal++;
     if (stream != first_signal)
         return;
+    const char *mic = entrain_option_text(node, "mic");
+    if (mic)
+        json_object_set_new(annotations, "mic", json_of_text(mic));
     const char *details = entrain_option_text(node, "calibration");
     if (details)
         json_object_set_new(annotations, "calibration", json_of_text(details));
@@ -240,6 +243,7 @@ static void destroy(entrain_node *node)
 static const entrain_option options[] = {
     {"path", ENTRAIN_TEXT, .flags = ENTRAIN_OPTION_REQUIRED, .help = "The .entrain file to write"},
     {"notes", ENTRAIN_TEXT, .help = "Your own words about the take"},
+    {"mic", ENTRAIN_TEXT, .help = "The name of the first signal's microphone channel"},
     {"full_scale_db", ENTRAIN_NUMBER, .min = 0, .max = 200, .unit = "dB",
      .help = "The sound pressure level of 0 dBFS in the first signal's microphone"},
     {"calibration", ENTRAIN_TEXT, .help = "How that level was found, as a text to keep"},

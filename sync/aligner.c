@@ -77,13 +77,15 @@ entrain_status aligner_read(aligner *self, size_t *frames, bool *lost, entrain_e
 
 static void close_gap(aligner *self)
 {
-    double rate_hz = self->info->rate_hz;
-    if (self->gap_frames && self->gap_count++ < MOST_LISTED)
-        json_array_append_new(
-            self->gaps,
-            json_pack("{soso}", "from_s",
-                      json_of_number((double)(self->written - self->gap_frames) / rate_hz), "to_s",
-                      json_of_number((double)self->written / rate_hz)));
+    if (!self->gap_frames)
+        return;
+    double from_s = (double)(self->written - self->gap_frames) / self->info->rate_hz;
+    double to_s = (double)self->written / self->info->rate_hz;
+    if (self->gap_count++ < MOST_LISTED)
+        json_array_append_new(self->gaps, json_pack("{soso}", "from_s", json_of_number(from_s),
+                                                    "to_s", json_of_number(to_s)));
+    if (self->gap_rows)
+        entrain_stream_write_row(self->gap_rows, (entrain_value[]){{from_s}, {to_s}});
     self->filled_frames += self->gap_frames;
     self->gap_frames = 0;
 }

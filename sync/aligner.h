@@ -30,6 +30,7 @@ typedef struct aligner {
     float *samples; /* those last read */
     uint64_t written, gap_frames, filled_frames, gap_count;
     json_t *gaps;
+    entrain_stream *gap_rows; /* from_s and to_s of each gap, if the node wants them */
 } aligner;
 
 /* Reads ALIGNER_OPTIONS, and declares the output. */

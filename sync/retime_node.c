@@ -19,6 +19,19 @@ typedef struct retime_job {
     double reached_s, held_back;
 } retime_job;
 
+static entrain_status declare_gaps(entrain_node *node, aligner *moved, entrain_error *error)
+{
+    static const entrain_field fields[] = {{.name = "from_s", .unit = "s"},
+                                           {.name = "to_s", .unit = "s"}};
+    entrain_stream_info info = {.kind = ENTRAIN_RECORDS,
+                                .role = "gaps",
+                                .fields = fields,
+                                .field_count = COUNT_OF(fields),
+                                .untimed = true};
+    moved->gap_rows = entrain_node_add_output(node, "gaps", &info, error);
+    return moved->gap_rows ? ENTRAIN_OK : error->status;
+}
+
 static entrain_status prepare(entrain_node *node, entrain_error *error)
 {
     retime_job *self = entrain_node_state(node);
@@ -40,7 +53,9 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     if (!clock)
         clock = entrain_node_name(node);
     self->reached_s = -INFINITY;
-    return aligner_prepare(&self->aligner, node, self->stream, "retimed", clock, error);
+    TRY(aligner_prepare(&self->aligner, node, self->stream, "retimed", clock, error));
+    return entrain_option_flag(node, "gaps") ? declare_gaps(node, &self->aligner, error)
+                                             : ENTRAIN_OK;
 }
 
 static entrain_status read_knots(retime_job *self, entrain_error *error)
@@ -114,17 +129,20 @@ static entrain_status finish(entrain_node *node, entrain_error *error)
         return entrain_fail(error, ENTRAIN_FAILED,
                             "the clock map %s has no rows; make it again with entrain sync",
                             entrain_input_describe(self->clock)->name);
-    if (!self->has_knots || entrain_input_withdrawn(self->stream)) {
+    bool has_result = self->has_knots && !entrain_input_withdrawn(self->stream);
+    if (has_result)
+        TRY(aligner_finish(&self->aligner, error));
+    else
         entrain_stream_withdraw(self->aligner.output);
-        return ENTRAIN_OK;
-    }
-    if (self->held_back > 0)
+    if (self->aligner.gap_rows && !(has_result && self->aligner.gap_count))
+        entrain_stream_withdraw(self->aligner.gap_rows);
+    if (has_result && self->held_back > 0)
         entrain_node_warn(
             node,
             "%.0f rows of %s lie in time that the device holds twice or made up; they "
             "all take the time of that jump",
             self->held_back, self->aligner.info->name);
-    return aligner_finish(&self->aligner, error);
+    return ENTRAIN_OK;
 }
 
 static void destroy(entrain_node *node)
@@ -145,13 +163,17 @@ const entrain_node_type retime_node = {
                                      {0}},
     .outputs =
         (const entrain_port[]){
-            {"retimed", ENTRAIN_EITHER, 0, "The same stream on the reference's clock"}, {0}},
+            {"retimed", ENTRAIN_EITHER, 0, "The same stream on the reference's clock"},
+            {"gaps", ENTRAIN_RECORDS, ENTRAIN_PORT_OPTIONAL,
+             "With the option gaps: from_s and to_s of each span that a signal does not cover"},
+            {0}},
     .options =
         (const entrain_option[]){
             ALIGNER_OPTIONS,
             {.name = "onto",
              .type = ENTRAIN_TEXT,
              .help = "The name of the reference's clock, for a map that was read from a table"},
+            {"gaps", ENTRAIN_BOOLEAN, "false", .help = "Also give the output gaps"},
             {0}},
     .state_size = sizeof(retime_job),
     .prepare = prepare,

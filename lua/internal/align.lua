@@ -87,6 +87,36 @@ function align.follows_recording(spec)
         and not align.has_fixed_offset(jobs.source(jobs.side_graph(), spec).name)
 end
 
+--- The device that a table belongs to: the last before it, unless --set names its clock.
+---@generic Device: { source: entrain.Source }
+---@param source entrain.Source the table
+---@param devices Device[] those named before it
+---@return Device
+function align.owner_of(source, devices)
+    local stated = jobs.setting(source.name, "clock") or jobs.setting(source.type, "clock")
+    local last, clocks = devices[#devices], {}
+    for i, device in ipairs(stated and devices or {}) do
+        clocks[i] = entrain.describe(device.source.stream).clock
+        if clocks[i] == stated then
+            return device
+        end
+    end
+    if stated then
+        local message = '%s is said to be on the clock "%s", but no device before it has that one '
+            .. "(there is %s); put it after its recording, or give it --set %s_sync.offset_s=0 if "
+            .. "it is on the reference's clock"
+        local known = table.concat(clocks, ", ")
+        jobs.fail(message:format(source.path, stated, known, source.name), jobs.USAGE)
+    end
+    local stem = source.type == "table" and jobs.name_of(source.path)
+    if stem and source.name == stem .. "_table" and last.source.name ~= stem then
+        local message = "%s is taken to be on the clock of %s, which is named before it; if it "
+            .. "belongs to %s, put it after that"
+        jobs.warn(message:format(source.path, last.source.name, stem))
+    end
+    return last
+end
+
 --- Puts a table on the reference's clock, by the map of the recording that it belongs to.
 ---@param rig entrain.Rig
 ---@param source entrain.Source

@@ -51,12 +51,23 @@ local function stored(source)
     end
 end
 
+--- The channel that was named as the reference's microphone when the archive was recorded.
+---@param source entrain.Source
+---@return integer?
+function microphone.recorded(source)
+    local stream = archives.behind(source)
+    return stream and index_of(stream.fields, stream.annotations.mic)
+end
+
 --- The channel that is given, stored or named as the microphone, if any.
 ---@param source entrain.Source
 ---@return (integer|string)?
 function microphone.stated(source)
     local fields = entrain.describe(source.stream).fields
-    return source.channel or index_of(fields, stored(source)) or named(fields)
+    return source.channel
+        or index_of(fields, stored(source))
+        or microphone.recorded(source)
+        or named(fields)
 end
 
 --- Names that were meant for the sensors alone would each land on the wrong channel.

@@ -1,6 +1,8 @@
 -- The inputs of `voicemap`: the voice and the EGG.
 local entrain = require "entrain"
+local archives = require "entrain.internal.archives"
 local jobs = require "entrain.internal.jobs"
+local microphone = require "entrain.internal.microphone"
 local sources = require "entrain.internal.sources"
 
 local inputs = {}
@@ -27,6 +29,27 @@ local function channel_of(source, flag, flag_name)
         jobs.fail(message:format(flag_name, source.channel), jobs.USAGE)
     end
     return source.channel or flag
+end
+
+--- An archive's calibration holds for the microphone that was named with it, and for no other.
+---@param source entrain.Source
+---@param given (integer|string)?
+---@param args table
+---@return (integer|string)?
+local function with_recorded_mic(source, given, args)
+    local mic = microphone.recorded(source)
+    if not mic or not given then
+        return given or (tonumber(args.egg_channel) ~= mic and mic or nil)
+    end
+    local info = entrain.describe(source.stream)
+    local is_other = given ~= "none" and tonumber(given) ~= mic and given ~= info.fields[mic].name
+    local is_replaced = args.calibration or jobs.setting("fonadyn", "full_scale_db")
+    if is_other and archives.behind(source).annotations.full_scale_db and not is_replaced then
+        local message = "%s was calibrated for channel %d, so the levels of channel %s are no true "
+            .. "dB SPL; give its own --calibration"
+        jobs.warn(message:format(source.path, mic, given))
+    end
+    return given
 end
 
 --- Brings the slower of two signals up to the other's rate.
@@ -109,6 +132,7 @@ function inputs.voice_and_egg(rig, args)
     jobs.name_sources(table.move(args.with, 1, #args.with, #specs + 1, specs), TAKEN_NAMES)
     local source = jobs.source(rig, args[1])
     local voice_channel = channel_of(source, args.voice_channel, "--voice-channel")
+    voice_channel = with_recorded_mic(source, voice_channel, args)
     local egg_spec = args.egg or paired_egg(source, args)
     if not egg_spec then
         local by_name = not voice_channel and is_named_egg(source) and 1 or nil

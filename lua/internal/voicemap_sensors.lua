@@ -139,7 +139,7 @@ function sensors.add(rig, specs, take, stem)
         if info.clock == entrain.describe(take.voice).clock and not has_offset then
             add_channels(list, source.stream, info, microphone.stated(source))
         elseif is_slow and last and not (device or has_offset) then
-            table.insert(list, align.follow(rig, source, last))
+            table.insert(list, align.follow(rig, source, align.owner_of(source, devices)))
         else
             device = device or align.wire(rig, { reference = take.voice, source = source })
             rig:csv { stream = device.clock, path = ("%s_%s_clock.csv"):format(stem, source.name) }

@@ -88,10 +88,12 @@ Ctrl-C ends the take.]],
         for _, device in ipairs(devices) do
             table.insert(streams, device.clock)
         end
+        local mic = sources[1].channel and entrain.describe(streams[1][sources[1].channel])
         rig:archive {
             path = args.out,
             streams = streams,
             notes = args.notes,
+            mic = mic and mic.fields[1].name,
             full_scale_db = level.full_scale_db,
             calibration = level.text,
         }

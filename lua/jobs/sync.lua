@@ -9,6 +9,7 @@ local PLOT_DPI = 150 -- at the usual 200, drawing takes longer than aligning
 
 ---@class entrain.SyncDevice
 ---@field spec string as the user named it
+---@field source entrain.Source in a graph of its own, for a first look
 ---@field stem string the NAME of its files
 ---@field tables string[] those that belong to it
 ---@field parent entrain.SyncDevice? what it is aligned through
@@ -34,11 +35,11 @@ local function list_devices(args)
     for i = 2, #args do
         local source = jobs.source(jobs.side_graph(), args[i])
         if #devices > 0 and align.follows_recording(args[i]) then
-            table.insert(devices[#devices].tables, args[i])
+            table.insert(align.owner_of(source, devices).tables, args[i])
         else
             local is_file = source.type == "file" or source.type == "table"
             local stem = free_stem(stems, is_file and jobs.name_of(source.path) or source.name)
-            devices[#devices + 1] = { spec = args[i], stem = stem, tables = {} }
+            devices[#devices + 1] = { spec = args[i], source = source, stem = stem, tables = {} }
         end
         live = live or source.live
     end
@@ -46,7 +47,10 @@ local function list_devices(args)
         local fix = "with several, put each table after its recording"
         jobs.fail("--table is for one device; " .. fix, jobs.USAGE)
     end
-    table.move(args.table, 1, #args.table, #devices[1].tables + 1, devices[1].tables)
+    for _, spec in ipairs(args.table) do
+        local source = jobs.source(jobs.side_graph(), spec)
+        table.insert(align.owner_of(source, devices).tables, spec)
+    end
     return devices, live
 end
 

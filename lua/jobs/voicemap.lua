@@ -93,7 +93,8 @@ local function name_of(args, source)
     if args.name and (args.name == "" or args.name:find("/")) then
         jobs.fail("--name takes a plain name; give the folder as --out", jobs.USAGE)
     end
-    return args.name or source.path and jobs.name_of(source.path) or source.name
+    local is_file = source.path and source.type ~= "replay"
+    return args.name or is_file and jobs.name_of(source.path) or source.name
 end
 
 --- The figures for --json, and for a corpus's summary table.

@@ -144,7 +144,8 @@ class TwoDevices(ArchiveTest):
         facts = self.summary("record", "desk.wav", "belt.wav:2", "--out", "a.entrain")
         self.assertAlmostEqual(facts["devices"][0]["offset_s"], 1.25, 3)
         self.assertEqual(self.export("a.entrain"),
-                         ["belt_aligned.wav", "belt_clock.csv", "desk.wav"])
+                         ["belt_aligned.wav", "belt_aligned_gaps.csv", "belt_clock.csv",
+                          "desk.wav"])
         self.assert_in_time(self.samples("out/belt_aligned.wav")[16000:160000, 0], 2)
 
         self.export("a.entrain", "--from", 10.3, "--to", 12, out="span")

@@ -97,6 +97,33 @@ class SensorTables(VoicemapTest):
                                      *given)
                 self.assert_near(table["phone_table.at"][300:900], table["time_s"][300:900], 1e-4)
 
+    def test_a_stated_clock_goes_before_the_order_of_the_files(self):
+        self.table("time_s,at", [(n / 100, LATE_S + n / 100) for n in range(800)])
+        self.save("belt.wav", sf.read(self.folder / "phone.wav")[0][44100:], 44100)
+        files = "desk.wav", "phone.wav", "belt.wav"
+        self.entrain("sync", *files, "acc.csv", "--set=acc.clock=phone", "--out=synced")
+        table = read_table(self.folder / "synced/acc_aligned.csv")
+        self.assert_near(table["at"], table["time_s"], 1e-4)
+        for clock, early_s in ("phone", 0), ("desk", LATE_S):
+            table = self.analyse("desk.wav", "--with=phone.wav", "--with=belt.wav",
+                                 "--with=acc.csv", f"--set=acc.clock={clock}")
+            self.assert_near(table["acc.at"][300:900] - early_s, table["time_s"][300:900], 1e-4)
+        done = self.entrain("sync", *files, "acc.csv", "--set=acc.clock=fone", "--out=no", status=2)
+        self.assertIn("there is phone, belt", done.stderr)
+        (self.folder / "acc.csv").rename(self.folder / "phone.csv")
+        self.assertIn("phone.csv is taken to be on the clock of belt",
+                      self.entrain("sync", *files, "phone.csv", "--out=doubted").stderr)
+
+    def test_an_export_lists_what_an_aligned_device_does_not_cover(self):
+        phone = sf.read(self.folder / "phone.wav")[0]
+        self.save("phone.wav", np.delete(phone, np.s_[4 * 44100:5 * 44100]), 44100)
+        self.entrain("record", "desk.wav", "phone.wav", "--out=take.entrain")
+        done = self.entrain("archive", "export", "take.entrain", "--out=all")
+        self.assertIn("phone has no data for 1.720 s", done.stderr)
+        gaps = read_table(self.folder / "all/phone_aligned_gaps.csv")
+        self.assert_near(gaps["to_s"] - gaps["from_s"], [LATE_S, 1], 1e-3)
+        self.assert_near(gaps["from_s"], [0, LATE_S + 4], 0.3)
+
     def test_with_no_device_before_it_it_is_exported_as_unaligned(self):
         self.table("time_s,word", [(0, "a"), (1.5, "i")])
         self.entrain("record", "desk.wav", "acc.csv", "--out=take.entrain")

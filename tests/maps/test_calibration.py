@@ -116,6 +116,18 @@ class Calibration(ProgramTest):
         self.assertAlmostEqual(level_db("cycles.csv"), 110 - 33.3, delta=0.03)
         self.assertIn("had no effect", self.script("", "--calibration=mic.json").stderr)
 
+    def test_an_archive_remembers_which_microphone_was_calibrated(self):
+        write_take(self.folder / "take.wav", level_dbfs=-33.3)
+        take, rate = soundfile.read(self.folder / "take.wav")
+        soundfile.write(self.folder / "room.wav", np.c_[take[:, 0] / 3, take], rate, "FLOAT")
+        self.entrain("calibrate", "spl", "take.wav", "--level", 94, "--out", "mic.json")
+        self.entrain("record", "room.wav:2", "--calibration=mic.json", "--out=a.entrain")
+        self.entrain("voicemap", "a.entrain:room", "--out=out", "--plots=none")
+        levels_db = read_table(self.folder / "out/a_room_cycles.csv")["spl_db"]
+        self.assertAlmostEqual(np.nanmedian(levels_db), 94, delta=0.03)
+        self.assertIn("calibrated for channel 2",
+                      self.entrain("voicemap", "a.entrain:1", "--out=out", "--plots=none").stderr)
+
     def test_other_files_are_not_taken_for_a_calibration(self):
         write_log(self.folder / "a_Log.aiff", random_log(9))
         newer = {"format": "entrain SPL calibration", "version": 2, "full_scale_db": 120}

@@ -2,6 +2,7 @@ local entrain = require "entrain"
 local archives = require "entrain.internal.archives"
 local jobs = require "entrain.internal.jobs"
 local system = require "entrain.internal.system"
+local wiring = require "entrain.internal.wiring"
 
 local LONGEST_CHAIN = 8
 local LOWEST_WAV_RATE_HZ = 1
@@ -10,6 +11,8 @@ local LOWEST_WAV_RATE_HZ = 1
 ---@field stream entrain.ArchivedStream
 ---@field maps string[] the clock maps that bring it to the reference, in order
 ---@field clock string the clock that it is then on
+---@field retime string? for a signal that is moved: the last node to move it
+---@field gaps_path string? where the spans that it does not cover are listed
 
 ---@param archive entrain.Archive
 ---@return table<string, entrain.ArchivedStream>
@@ -161,13 +164,19 @@ local function wire(rig, archive, exports, args)
     local format, xdf_files, unaligned = args.format or "wav", {}, {}
     for _, export in ipairs(exports) do
         local stream, feed = export.stream, replay[export.stream.name]
+        local is_moved_signal = stream.kind == "signal" and #export.maps > 0
         for _, map in ipairs(export.maps) do
-            feed = rig:retime { stream = feed, clock = replay[map] }
+            feed = rig:retime { stream = feed, clock = replay[map], gaps = is_moved_signal }
         end
         local is_timed = not stream.untimed and stream.role ~= "clock"
         local astray = not args.raw and is_timed and export.clock ~= reference
         unaligned[#unaligned + 1] = astray and stream.name or nil
         local stem = stem_of(export, astray)
+        if is_moved_signal then
+            local retime = wiring.node_of(feed, "export")
+            export.retime, export.gaps_path = retime.name, path_for(stem .. "_gaps", ".csv")
+            rig:csv { stream = retime.name .. ".gaps", path = export.gaps_path }
+        end
         if format == "xdf" and is_timed then
             if not xdf_files[export.clock] then
                 local name = export.clock == reference and jobs.name_of(args[1]) or stem
@@ -196,7 +205,7 @@ end
 return {
     summary = "Write an archive's streams as WAV, CSV or XDF, aligned or raw",
     usage = "TAKE.entrain --out DIR [--raw] [--format wav|csv|xdf]",
-    details = "Stretches without data keep their length, and are listed in gaps.csv.",
+    details = "Stretches without data keep their length, and are listed in the *gaps.csv files.",
     example = "entrain archive export take1.entrain --out take1 --from 10 --to 25",
     operands = { min = 1, max = 1 },
     flags = {
@@ -232,6 +241,14 @@ return {
         local summary = rig:run()
         for _, path in ipairs(summary.files) do
             jobs.say(path)
+        end
+        for _, export in ipairs(exports) do
+            local filled_s = export.retime and summary.nodes[export.retime].filled_s or 0
+            if filled_s > 0 then
+                local name = archives.printable(export.stream.name)
+                local message = "%s has no data for %.3f s, which are filled in; %s says where"
+                jobs.inform(message:format(name, filled_s, export.gaps_path))
+            end
         end
         local full_scale_db = tonumber(archive.streams[1].annotations.full_scale_db)
         if full_scale_db then
