@@ -212,14 +212,14 @@ size_t entrain_node_block_frames(const entrain_node *node)
     enum { LIVE_BLOCK_FRAMES = 256, FILE_BLOCK_FRAMES = 4096 };
     if (node->graph->block_frames)
         return node->graph->block_frames;
-    if (!node->graph->live)
-        return FILE_BLOCK_FRAMES;
-    /* A slow sensor that is played in real time should not come in bursts of seconds. */
-    const double longest_block_s = 0.02;
+    /* A slow sensor must not come in bursts of seconds: live they would show, and on files a
+     * protocol's changes, which fall between blocks, would be that much late. */
+    bool live = node->graph->live;
+    double most = live ? LIVE_BLOCK_FRAMES : FILE_BLOCK_FRAMES, longest_s = live ? 0.02 : 0.1;
     double rate_hz = 0;
     EACH (stream, node->outputs)
         rate_hz = fmax(rate_hz, stream->info.rate_hz);
     if (rate_hz == 0 || !node_is_source(node) || node_is_device(node))
-        return LIVE_BLOCK_FRAMES;
-    return (size_t)fmax(1, fmin(LIVE_BLOCK_FRAMES, longest_block_s * rate_hz));
+        return (size_t)most;
+    return (size_t)fmax(1, fmin(most, longest_s * rate_hz));
 }

@@ -21,6 +21,20 @@ static entrain_node *choose(const entrain_graph *graph)
     return source;
 }
 
+/* A change waits until its node has worked through what it has been given, for the sender may have
+ * run ahead of it: it must not reach back to before the moment that it was sent at. */
+static void deliver_letters(const entrain_graph *graph, entrain_node *next)
+{
+    bool has_closed = !node_is_source(next);
+    EACH (input, next->inputs)
+        has_closed = has_closed && entrain_input_ended(input);
+    if (has_closed)
+        letters_deliver(next);
+    for (size_t i = 0; node_is_source(next) && i < graph->count; i++)
+        if (graph->order[i]->stage != NODE_RETIRED)
+            letters_deliver(graph->order[i]);
+}
+
 entrain_status pace_files(entrain_graph *graph, entrain_error *error)
 {
     enum { STEPS_PER_LOOK_AT_THE_CLOCK = 32 };
@@ -29,6 +43,7 @@ entrain_status pace_files(entrain_graph *graph, entrain_error *error)
         if (graph->interrupted)
             return entrain_fail(error, ENTRAIN_FAILED,
                                 "interrupted; unfinished results were removed");
+        deliver_letters(graph, node);
         TRY(node_step(node, error));
         if (node->stage == NODE_RETIRED && graph_is_unheard(graph))
             entrain_graph_stop(graph);

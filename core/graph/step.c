@@ -74,7 +74,8 @@ static entrain_status take_turn(entrain_node *node, bool *over, entrain_error *e
         return ENTRAIN_OK;
     }
     bool stopping = node->graph->stopping;
-    letters_deliver(node);
+    if (node->graph->live)
+        letters_deliver(node);
     node->worked = false;
     if (node->type->process && !node->done)
         TRY(node->type->process(node, error));

@@ -68,7 +68,8 @@ static int input_read(lua_State *L)
     return 1;
 }
 
-/* Drops what has arrived from before a time. */
+/* Drops what has arrived from before a time. Returns how far that came: for records, to the
+ * last row dropped. */
 static int input_skip(lua_State *L)
 {
     entrain_input *input = binding_pointer(L, 1);
@@ -79,10 +80,16 @@ static int input_skip(lua_State *L)
         if (count > 0)
             entrain_input_read(input, NULL, (size_t)fmin(count, 0x1p31), NULL);
     }
-    while (entrain_input_available(input) && entrain_input_time_s(input) < before_s)
+    double passed_s = -INFINITY;
+    while (entrain_input_available(input) && entrain_input_time_s(input) < before_s) {
+        passed_s = entrain_input_time_s(input);
         if (!entrain_input_read_row(input) && !entrain_input_read(input, NULL, 1, NULL))
             break;
-    return 0;
+    }
+    if (info->kind == ENTRAIN_SIGNAL)
+        passed_s = (double)entrain_input_position(input) / info->rate_hz;
+    lua_pushnumber(L, passed_s);
+    return 1;
 }
 
 /* -> all the frames that have arrived, mixed to one channel, as a string of floats */
@@ -157,6 +164,12 @@ static int stream_write(lua_State *L)
     return 0;
 }
 
+static int stream_write_gap(lua_State *L)
+{
+    entrain_stream_write_gap(binding_pointer(L, 1), (uint64_t)luaL_checkinteger(L, 2));
+    return 0;
+}
+
 /* (stream of one channel, string of floats) */
 static int stream_write_packed(lua_State *L)
 {
@@ -191,6 +204,7 @@ const luaL_Reg binding_stream_functions[] = {{"input_time", input_time},
                                              {"input_read_packed", input_read_packed},
                                              {"input_annotation", input_annotation},
                                              {"stream_write", stream_write},
+                                             {"stream_write_gap", stream_write_gap},
                                              {"stream_write_packed", stream_write_packed},
                                              {"stream_advance", stream_advance},
                                              {"stream_annotate", stream_annotate},

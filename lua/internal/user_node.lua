@@ -6,6 +6,7 @@ local problems = require "entrain.internal.problems"
 local system = require "entrain.internal.system"
 
 local ROWS_PER_STEP = 1024
+local LONGEST_SIGNAL_S = 1e8
 
 ---@type table<table, entrain.NodeEntry> from what the user holds to the node behind it
 local owners = setmetatable({}, { __mode = "k" })
@@ -50,6 +51,27 @@ local function stamp(node, output, row)
     output.last_s = time_s
 end
 
+--- Keeps a signal's frame at the time that it states, if any, with a gap before it.
+---@param output table
+---@param time_s any
+local function place(output, time_s)
+    if time_s ~= nil then
+        if type(time_s) ~= "number" or time_s ~= time_s or math.abs(time_s) > LONGEST_SIGNAL_S then
+            problems.refuse("a frame's time_s is in seconds from the start, not %s", time_s)
+        end
+        local missing = math.floor(time_s * output.rate_hz + 1e-6) - output.frames
+        if missing < -1 then
+            local message = "the frame for %g s comes when the output has reached %g s; write "
+                .. "only rate_hz frames a second"
+            problems.refuse(message, time_s, output.frames / output.rate_hz)
+        elseif missing > 0 then
+            native.stream_write_gap(output.pointer, missing)
+            output.frames = output.frames + missing
+        end
+    end
+    output.frames = output.frames + 1
+end
+
 ---@param row table
 function output_methods:write(row)
     local node, output = owner_of(self), self.hidden
@@ -72,6 +94,8 @@ function output_methods:write(row)
     end
     if output.delay_s then
         stamp(node, output, values)
+    elseif output.rate_hz then
+        place(output, values.time_s)
     end
     native.stream_write(output.pointer, values)
 end
@@ -97,6 +121,7 @@ function node_methods:output(port, spec)
         port,
         { fields = spec.columns or spec.channels, rate_hz = spec.rate_hz, untimed = spec.untimed }
     )
+    output.rate_hz, output.frames = spec.rate_hz, 0
     output.known = { time_s = spec.channels and true }
     for i, name in ipairs(output.names) do
         output.known[i], output.known[name] = true, true

@@ -38,6 +38,38 @@ class Protocols(ProgramTest):
                               (0.895, "10 collected")])
             self.assertIn("Sing", self.stderr)
 
+    def test_on_a_slow_file_a_change_follows_its_marker_and_an_open_take_lasts_to_the_end(self):
+        (self.folder / "in.csv").write_text(
+            "time_s,x\n" + "".join(f"{n / 100},1\n" for n in range(2003)))
+        for kind, end_s in ("signal", 20.03), ("records", 20.02):
+            self.script(f"""local slow = rig:table {{ path = "in.csv", kind = "{kind}" }}
+                local gain = rig:gain {{ stream = slow }}
+                rig:csv {{ stream = gain, path = "out.csv" }}
+                rig:csv {{ stream = rig:protocol {{}}.markers, path = "markers.csv" }}
+                rig:run(function(lab)
+                    lab:wait(3.05); lab:set(gain, "factor", 0); lab:start_take(); lab:wait(100)
+                end)""", "--force")
+            table = read_table(self.folder / "out.csv")
+            self.assertTrue(3.05 <= table["time_s"][table["x"] == 0][0] <= 3.15)
+            self.assertEqual(self.markers("take_stop"), [(end_s, "1")])
+
+    def test_a_lua_node_s_frames_keep_the_times_that_they_state(self):
+        node = """entrain.define { name = "some", inputs = { "ramp" },
+            prepare = function(self)
+                self.out = self:output("out", { channels = { "n" }, rate_hz = %d })
+            end,
+            on_row = function(self, row)
+                if row.n %% 50 < 20 then self.out:write { time_s = row.time_s, n = row.n } end
+            end }
+            rig:csv { stream = rig:some { ramp = rig:ramp { seconds = 3 } }, path = "out.csv" }
+            rig:run()"""
+        self.script(RAMP + node % 100)
+        table = read_table(self.folder / "out.csv")
+        frames = np.arange(270)
+        np.testing.assert_array_equal(table["n"], np.where(frames % 50 < 20, frames, np.nan))
+        self.assertIn("write only rate_hz frames",
+                      self.script(RAMP + node % 50, "--force", status=1).stderr)
+
     def test_takes_and_results(self):
         self.protocol("""for trial, word in ipairs { "ah", "ee" } do
                 lab:start_take(word); lab:wait(0.5); lab:result { trial = trial, word = word }

@@ -77,11 +77,9 @@ end
 ---@param deadline_s number
 ---@return boolean
 function Timeline:follow_clock(deadline_s)
-    native.input_skip(self.clock.pointer, deadline_s)
+    local passed_s = native.input_skip(self.clock.pointer, deadline_s)
     local time_s, arrived = native.input_time(self.clock.pointer)
-    if time_s < math.huge then
-        self:move_to(math.min(time_s, deadline_s))
-    end
+    self:move_to(math.min(time_s < math.huge and time_s or passed_s, deadline_s))
     return time_s >= deadline_s
         and time_s < math.huge
         and (arrived or self.clock.info.kind == "records")
