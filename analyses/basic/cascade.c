@@ -14,7 +14,8 @@ struct cascade {
     bool *bypassed;
     bool both_ways, running;
     size_t channels, capacity, held;
-    float *frames, *results;
+    float *frames, *results; /* with room for half as much again, to run out in */
+    float *last;             /* the latest frame of the input */
     cascade_sink *sink;
     void *context;
 };
@@ -43,11 +44,12 @@ cascade *cascade_create(const cascade_design *design, bool both_ways, const bool
                       .both_ways = both_ways,
                       .channels = channels,
                       .capacity = capacity,
-                      .frames = calloc(capacity * channels, sizeof *self->frames),
-                      .results = calloc(capacity * channels, sizeof *self->results),
+                      .frames = calloc(capacity / 2 * 3 * channels, sizeof *self->frames),
+                      .results = calloc(capacity / 2 * 3 * channels, sizeof *self->results),
+                      .last = calloc(channels, sizeof *self->last),
                       .sink = sink,
                       .context = context};
-    if (!self->forward || !self->bypassed || !self->frames || !self->results) {
+    if (!self->forward || !self->bypassed || !self->frames || !self->results || !self->last) {
         cascade_destroy(self);
         return NULL;
     }
@@ -63,6 +65,7 @@ void cascade_destroy(cascade *self)
     free(self->bypassed);
     free(self->frames);
     free(self->results);
+    free(self->last);
     free(self);
 }
 
@@ -112,6 +115,8 @@ void cascade_process(cascade *self, const float *samples, size_t frames)
     for (size_t i = 0; frames && !self->running && i < channels; i++)
         self->forward[i] = at_rest_on(self->design, samples[i]);
     self->running = self->running || frames;
+    if (frames)
+        memcpy(self->last, samples + (frames - 1) * channels, channels * sizeof *samples);
     while (frames) {
         size_t count = frames < self->capacity - self->held ? frames : self->capacity - self->held;
         for (size_t i = 0; i < channels; i++)
@@ -128,7 +133,19 @@ void cascade_process(cascade *self, const float *samples, size_t frames)
 
 void cascade_end_run(cascade *self)
 {
-    if (self->held)
-        give_out(self, self->held);
+    size_t frames = self->held, channels = self->channels;
+    size_t tail = self->design.ends_smoothed ? 0 : self->capacity / 2;
+    if (frames) {
+        /* The forward pass lags, so it runs on as if the last value stayed, until it has caught up.
+         */
+        float *after = self->frames + frames * channels;
+        for (size_t n = 0; n < tail; n++)
+            memcpy(after + n * channels, self->last, channels * sizeof *after);
+        for (size_t i = 0; i < channels; i++)
+            filter(self, &self->forward[i], i, after + i, after + i, tail, (ptrdiff_t)channels);
+        self->held += tail;
+        give_out(self, frames);
+        self->held = 0;
+    }
     self->running = false;
 }

@@ -14,6 +14,9 @@ enum { CASCADE_MOST_SECTIONS = 9 };
 typedef struct cascade_design {
     biquad sections[CASCADE_MOST_SECTIONS];
     size_t count;
+    /* Both ways, a run ends as if its last value stayed. Where one value says little, as of a
+     * rectified wave, this has it end as if the smoothed value stayed. */
+    bool ends_smoothed;
 } cascade_design;
 
 /* Frames until the slowest section's ringing is below a float's resolution. */

@@ -12,7 +12,7 @@ static entrain_status update(entrain_node *node, entrain_error *error)
     double low_hz, turn = M_PI / self->rate_hz;
     TRY(filtering_corner(node, "lowpass_hz", &low_hz, error));
     double corner_hz = atan(tan(turn * low_hz) / half_power_share) / turn;
-    cascade_design design = {{biquad_low_pass(corner_hz, critical_q, self->rate_hz)}, 1};
+    cascade_design design = {{biquad_low_pass(corner_hz, critical_q, self->rate_hz)}, 1, true};
     return filtering_use(node, &design, error);
 }
 

@@ -10,6 +10,8 @@
 
 enum { STEP_FRAMES = 512 };
 static const double largest_ratio = 100000;
+/* A gap's end, of this many periods of the lower rate, leads smoothly to the next value. */
+static const double bridge_periods = 64;
 
 /* What the filter must not smear: the edges of gaps, and the values of held channels. Each waits
  * here until the output has caught up with it. */
@@ -30,6 +32,8 @@ typedef struct resample {
     /* The filter sees each channel less its first value, and its last value through gaps and past
      * the end, so that a sensor's offset makes no step. The last two end with the gap's state. */
     float *first, *latest, *current;
+    float *bridge;
+    size_t longest_bridge, owed; /* frames of a gap that the filter has not been given yet */
     bool has_first, out_of_memory;
     change *changes;
     size_t change_count, change_capacity, next_change;
@@ -55,7 +59,9 @@ static entrain_status prepare(entrain_node *node, entrain_error *error)
     self->samples = calloc(STEP_FRAMES * self->channels, sizeof *self->samples);
     self->results = calloc(STEP_FRAMES * self->channels, sizeof *self->results);
     self->first = calloc(3 * (self->channels + 1), sizeof *self->first);
-    if (!self->engine || !self->samples || !self->results || !self->first)
+    self->bridge = calloc(STEP_FRAMES * self->channels, sizeof *self->bridge);
+    self->longest_bridge = self->ratio == 1 ? 0 : (size_t)(bridge_periods / fmin(self->ratio, 1));
+    if (!self->engine || !self->samples || !self->results || !self->first || !self->bridge)
         return fail_memory(error);
     self->latest = self->first + self->channels + 1;
     self->current = self->latest + self->channels + 1;
@@ -132,6 +138,25 @@ static void feed(resample *self, uint64_t first_frame, size_t frames, bool gap)
     resampler_process(self->engine, self->samples, frames, write_resampled, self);
 }
 
+/* Gives the filter the gap that it is owed, as half a cosine up to the frame that has come. */
+static void feed_bridge(resample *self)
+{
+    size_t channels = self->channels, held = 0;
+    for (size_t n = 1; n <= self->owed; n++) {
+        double share = 0.5 - 0.5 * cos(M_PI * (double)n / (double)(self->owed + 1));
+        for (size_t i = 0; i < channels; i++) {
+            double value = self->latest[i] + share * (self->samples[i] - self->latest[i]);
+            self->bridge[held * channels + i] =
+                self->has_first ? (float)(value - self->first[i]) : 0;
+        }
+        if (++held == STEP_FRAMES || n == self->owed) {
+            resampler_process(self->engine, self->bridge, held, write_resampled, self);
+            held = 0;
+        }
+    }
+    self->owed = 0;
+}
+
 static entrain_status process(entrain_node *node, entrain_error *error)
 {
     resample *self = entrain_node_state(node);
@@ -140,8 +165,16 @@ static entrain_status process(entrain_node *node, entrain_error *error)
     size_t frames = entrain_input_read(self->input, self->samples, STEP_FRAMES, &gap);
     if (frames) {
         note(self, first_frame, self->channels, gap);
-        feed(self, first_frame, frames, gap);
+        if (gap) {
+            size_t room = self->longest_bridge - self->owed, kept = frames < room ? frames : room;
+            self->owed += kept;
+            frames -= kept;
+        } else {
+            feed_bridge(self);
+        }
     }
+    if (frames)
+        feed(self, first_frame, frames, gap);
     return self->out_of_memory ? fail_memory(error) : ENTRAIN_OK;
 }
 
@@ -163,6 +196,7 @@ static void destroy(entrain_node *node)
     free(self->samples);
     free(self->results);
     free(self->first);
+    free(self->bridge);
     free(self->changes);
 }
 

@@ -105,7 +105,8 @@ class Filters(StreamTest):
         self.assert_near(self.through("filter", x, options),
                          signal.sosfilt(sections, x, zi=signal.sosfilt_zi(sections) * x[0])[0])
         self.assert_near(self.through("filter", x, options + ", zero_phase = true"),
-                         signal.sosfiltfilt(sections, x.astype(float), padtype=None))
+                         signal.sosfiltfilt(sections, x.astype(float), padtype="constant",
+                                            padlen=3999))
 
     def test_a_notch_takes_hum_out_and_a_gap_leaves_no_step(self):
         found = self.through("filter", 2 + np.sin(100 * np.pi * TIME), "notch_hz = 50")
@@ -113,6 +114,18 @@ class Filters(StreamTest):
         steps = np.r_[np.full(100, 1), np.full(50, np.nan), np.full(100, 3)]
         for options in ("lowpass_hz = 5", "lowpass_hz = 5, zero_phase = true"):
             self.assert_near(self.through("filter", steps, options), steps)
+
+    def test_zero_phase_ends_a_stretch_as_it_begins_one(self):
+        ramp = np.where(abs(TIME - 2) < 0.0005, np.nan, TIME)
+        found = self.through("filter", ramp, "lowpass_hz = 5, zero_phase = true")
+        padded = np.pad(TIME[:2000], 3000, "edge")
+        truth = signal.sosfiltfilt(signal.butter(4, 5, fs=RATE, output="sos"), padded)
+        self.assert_near(found[:2000], truth[3000:5000], 1e-4)
+
+    def test_resampling_brings_nothing_across_a_gap(self):
+        steps = np.r_[np.zeros(1000), np.full(1000, np.nan), np.full(2000, 100)]
+        self.assert_near(self.through("resample", steps, "rate = 100"), steps[::10], 0.01)
+        self.assert_near(self.through("resample", steps, "rate = 2000"), steps.repeat(2), 0.01)
 
     def test_envelopes(self):
         tone = np.sin(2 * np.pi * 203 * TIME) * (np.abs(TIME - 2) < 1)
