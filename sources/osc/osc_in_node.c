@@ -39,12 +39,28 @@ typedef struct osc_in {
     _Alignas(double) char packet[UDP_LARGEST_PACKET];
 } osc_in;
 
+static bool is_fresh(const osc_in *self, const osc_channel *channel, double time_s)
+{
+    return channel->heard && time_s - channel->heard_s <= self->hold_s;
+}
+
+/* One channel that has failed makes a gap of whole frames. */
+static bool has_failed_channel(const osc_in *self)
+{
+    bool failed = false;
+    for (size_t c = 0; c < self->count; c++)
+        failed |= isnan(self->values[c]) ||
+                  (self->channels[c].warned && !is_fresh(self, &self->channels[c], self->time_s));
+    return failed;
+}
+
 static bool all_fresh(osc_in *self, double time_s)
 {
     bool fresh = true;
     for (size_t c = 0; c < self->count; c++) {
         osc_channel *channel = &self->channels[c];
-        if (channel->heard && time_s - channel->heard_s <= self->hold_s)
+        fresh = fresh && !isnan(self->values[c]);
+        if (is_fresh(self, channel, time_s))
             continue;
         fresh = false;
         bool repeated =
@@ -85,15 +101,15 @@ static void take_message(const osc_message *message, void *context)
         if (strcmp(channel->address, message->address) != 0)
             continue;
         sampled = true;
-        if (channel->argument < message->count &&
-            fabs(message->numbers[channel->argument]) <= FLT_MAX) {
-            self->values[c] = (float)message->numbers[channel->argument];
+        if (channel->argument < message->count) {
+            double value = message->numbers[channel->argument];
+            self->values[c] = fabs(value) <= FLT_MAX ? (float)value : NAN;
             channel->heard = true;
             channel->heard_s = self->time_s;
         }
     }
     entrain_value row[] = {{.number = self->time_s}, {.text = "mark"}, {.text = message->text}};
-    if (!sampled)
+    if (!sampled || has_failed_channel(self))
         entrain_stream_write_row(self->markers, row);
 }
 

@@ -108,14 +108,26 @@ static void take_hello(teensy *self, const daq_hello *hello)
         restore_rate(self);
 }
 
+/* A frame with one label spoilt still has another of the board's; "battery: 3.7" has none. */
+static bool has_known_label(const teensy *self, const serial_packet *packet)
+{
+    for (size_t i = 0; i < packet->channels; i++)
+        for (size_t k = 0; k < self->format.channels; k++)
+            if (*self->format.labels[k] &&
+                strcmp(self->decoder.labels[i], self->format.labels[k]) == 0)
+                return true;
+    return false;
+}
+
 static void take_samples(teensy *self, const serial_packet *packet)
 {
     static const serial_packet damaged = {.kind = PACKET_DAMAGED, .frames = 1};
     const serial_format *format = &self->format;
-    if (packet->kind == PACKET_SAMPLES && strcmp(packet->label, format->labels[0]) != 0)
-        return; /* a message, such as "battery: 3.7" */
-    if (packet->kind == PACKET_SAMPLES && packet->channels == format->channels &&
-        packet->bits == format->bits)
+    bool is_samples = packet->kind == PACKET_SAMPLES;
+    bool is_labelled_right = is_samples && strcmp(packet->label, format->labels[0]) == 0;
+    if (is_samples && !is_labelled_right && !has_known_label(self, packet))
+        return;
+    if (is_labelled_right && packet->channels == format->channels && packet->bits == format->bits)
         serial_timeline_take(&self->timeline, packet, self->now_s);
     else if (format->protocol == DAQ_NUMBERS)
         serial_timeline_take(&self->timeline, &damaged, self->now_s);

@@ -1,5 +1,6 @@
 """OSC in and out, against packets made and taken apart here, on loopback."""
 import os
+import itertools
 import signal
 import socket
 import struct
@@ -79,6 +80,20 @@ class Input(OscTest):
         self.assertFalse(heard[0] or heard[-1])
         self.assertAlmostEqual(heard.sum(), 500, delta=1)
         self.assertTrue((got[heard] == [0.5, -2, 64]).all())
+
+    def test_nan_is_a_gap_and_what_it_hides_is_kept_as_markers(self):
+        reader = self.listen('rig:csv { path = "out.csv", stream = osc.signal }; '
+                             'rig:csv { path = "marks.csv", stream = osc.markers }',
+                             'channels = { "x", "y" }, hold_s = 0')
+        for packet in (bundle(message("/x", "f", 1), message("/y", "f", 2)),
+                       message("/y", "f", np.nan), message("/x", "f", 7), message("/y", "f", 3)):
+            self.send(packet)
+            time.sleep(0.1)
+        self.stop(reader)
+        frames = [tuple(frame) for frame in np.nan_to_num(self.signal())]
+        self.assertEqual([frame for frame, _ in itertools.groupby(frames)][-3:],
+                         [(1, 2), (0, 0), (7, 3)])
+        self.assertIn("/x 7", read_table(self.folder / "marks.csv")["text"])
 
     def test_other_messages_are_markers_timed_by_their_arrival(self):
         reader = self.listen('rig:csv { path = "out.csv", stream = osc }')

@@ -74,6 +74,13 @@ class Protocols(LiveTest):
         table = read_table(self.folder / "out.csv")
         self.assertEqual((table["breath"][7], table["force"][7]), (7, -7))
 
+    def test_a_spoilt_label_is_a_gap_and_a_message_with_labels_is_not(self):
+        lines = [b"a:%d b:%d\r\n" % (n, n) for n in range(30)]
+        lines[10:13] = b"q:10 b:10\r\n", b"b:11 a:11\r\n", b"b:12\r\n"
+        lines[20] = b"temp:21 humidity:40\r\n" + lines[20]
+        self.read(lines, "rate = 100")
+        self.assert_signal(with_gaps([[n, n] for n in range(30)], slice(10, 13)))
+
     def test_a_bad_number_is_a_gap_and_a_message_is_not(self):
         lines = [b"%d,%d\r\n" % (n, n) for n in range(30)]
         lines[10:14] = b"nan,3\r\n", b"ovf,ovf\r\n", b"12\r\n", b"1\xe93,13\r\n"
