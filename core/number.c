@@ -1,5 +1,6 @@
 #include "core/number.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -69,6 +70,17 @@ size_t number_write(char *text, double value, int digits)
     if (decimals > MOST_DECIMALS)
         return write_by_printf(text, value, digits);
     return number_write_fixed(text, value, decimals);
+}
+
+size_t number_write_exact(char *text, double value)
+{
+    double read_back = NAN;
+    size_t length = 0;
+    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG && read_back != value; digits++) {
+        length = write_by_printf(text, value, digits);
+        number_read(text, &read_back);
+    }
+    return length;
 }
 
 bool number_read(const char *text, double *value)

@@ -16,6 +16,8 @@ size_t number_write_fixed(char *text, double value, int decimals);
 /* Rounded to `digits` significant digits, 1 to 15; whole numbers keep all theirs.
  * Nine digits tell any two floats apart. */
 size_t number_write(char *text, double value, int digits);
+/* A finite value, with the 15 to 17 digits that it needs to be read back exactly. Slow. */
+size_t number_write_exact(char *text, double value);
 
 /* Reads a whole text as one finite decimal number, with a point; spaces around it are allowed. */
 bool number_read(const char *text, double *value);

@@ -107,11 +107,17 @@ static double rounded(double value, int digits)
 
 void csv_put_number(csv_writer *self, double value)
 {
+    const double largest_typed = 1e13;
     bool is_float = (float)value == value;
     int fewer = is_float ? SHORT_FLOAT_DIGITS : TYPED_DIGITS;
     double read_back = rounded(value, fewer);
     bool is_kept = is_float ? (float)read_back == value : read_back == value;
-    csv_put_digits(self, value, is_kept ? fewer : FLOAT_DIGITS);
+    if (is_float || !isfinite(value))
+        csv_put_digits(self, value, is_kept ? fewer : FLOAT_DIGITS);
+    else if (is_kept && fabs(value) < largest_typed)
+        csv_put_digits(self, value, fewer);
+    else if (open_cell(self, NUMBER_TEXT_SIZE))
+        self->size += number_write_exact(self->text + self->size, value);
 }
 
 entrain_status csv_end_row(csv_writer *self, entrain_error *error)

@@ -20,8 +20,7 @@ void csv_put_text(csv_writer *self, const char *text);
 /* In all three, NaN and infinity give an empty cell. */
 void csv_put_fixed(csv_writer *self, double value, int decimals);
 void csv_put_digits(csv_writer *self, double value, int digits);
-/* Nine significant digits; but a float gets no more than it needs to be read back exactly, and a
- * decimal of up to 13 digits keeps them all. */
+/* As few digits as read back to the same value: to the same float, if it is one. */
 void csv_put_number(csv_writer *self, double value);
 
 entrain_status csv_end_row(csv_writer *self, entrain_error *error);

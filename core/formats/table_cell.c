@@ -219,10 +219,15 @@ static bool take_date(const char **text, double days[2])
     return true;
 }
 
+bool cell_read_date(const char *text, double days[2])
+{
+    return take_date(&text, days) && !*text;
+}
+
 bool cell_is_date(const char *text)
 {
     double days[2];
-    return take_date(&text, days) && !*text;
+    return cell_read_date(text, days);
 }
 
 /* AM, PM or a zone, either of which shows that the time opens with its hour. */

@@ -35,5 +35,7 @@ bool cell_read_clock(const char *text, cell_clock *clock);
 
 /* True for a date alone, such as 2024-05-01 or 1.5.2024. */
 bool cell_is_date(const char *text);
+/* The same, with its days as in cell_clock. */
+bool cell_read_date(const char *text, double days[2]);
 
 #endif

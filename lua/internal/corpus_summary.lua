@@ -1,5 +1,6 @@
 -- A corpus's summary.csv: a row for each take, with every plain figure that its run gave.
 local define = require "entrain.internal.define"
+local jobs = require "entrain.internal.jobs"
 local native = require "entrain.native"
 local new_rig = require "entrain.internal.rig"
 
@@ -74,7 +75,7 @@ function summary.write(path, takes, results)
         end,
     })
     local rig = new_rig("inner", { force = true })
-    rig:csv { stream = rig:corpus_rows {}, path = path }
+    rig:csv { stream = rig:corpus_rows {}, path = path, digits = jobs.DIGITS }
     rig:run()
 end
 

@@ -28,6 +28,7 @@ local jobs = {
     FAILED = problems.FAILED,
     USAGE = problems.USAGE,
     NO_ALIGNMENT = 3,
+    DIGITS = 9, -- in a table of measurements
     source = sources.open,
     name_of = sources.name_of,
     name_sources = sources.name_all,

@@ -31,7 +31,7 @@ return {
             model = args.model,
             causal = args.causal or nil,
         }
-        rig:csv { stream = gate, path = args.out }
+        rig:csv { stream = gate, path = args.out, digits = jobs.DIGITS }
         local facts = rig:run().nodes[entrain.describe(gate).name]
         if (facts.voiced_s or 0) > 0 then
             local words = "%s: %.1f s of singing and %.1f s of speech"

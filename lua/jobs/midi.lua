@@ -63,7 +63,7 @@ return {
             rig:midi_file { messages = midi.messages, path = args.out }
         end
         if args.notes then
-            rig:csv { stream = midi.notes, path = args.notes }
+            rig:csv { stream = midi.notes, path = args.notes, digits = jobs.DIGITS }
         end
         local notes = rig:run().nodes[entrain.describe(midi).name].notes
         if notes == 0 then

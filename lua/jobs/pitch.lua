@@ -52,9 +52,14 @@ return {
             rate = args.rate,
             maps = maps,
         }
-        rig:csv { stream = pitch.track, path = args.out }
+        rig:csv { stream = pitch.track, path = args.out, digits = jobs.DIGITS }
         if args.candidates then
-            rig:csv { name = "candidates_csv", stream = pitch.candidates, path = args.candidates }
+            rig:csv {
+                name = "candidates_csv",
+                stream = pitch.candidates,
+                path = args.candidates,
+                digits = jobs.DIGITS,
+            }
         end
         if args.plot then
             rig:pitch_plot {

@@ -206,6 +206,13 @@ static entrain_status pick_columns(table_plan *self, entrain_node *node, table_s
     return ENTRAIN_OK;
 }
 
+static bool lies_between_samples(const table_plan *self)
+{
+    double origin = self->grid.origin_s * self->grid.rate_hz;
+    double shift_s = fabs(origin - round(origin)) / self->grid.rate_hz;
+    return shift_s > largest_shift_s + self->grid.spread_s / 2;
+}
+
 /* Why the table cannot be a signal, or, unless the user `insists`, should not be; else NULL. */
 static const char *obstacle(const table_plan *self, const table_survey *survey, bool insists)
 {
@@ -213,11 +220,9 @@ static const char *obstacle(const table_plan *self, const table_survey *survey, 
         return "its rows are not evenly spaced; state their rate if they were sampled evenly";
     if (self->info.field_count < 2)
         return "it has no column beside the time";
-    double origin = self->grid.origin_s * self->grid.rate_hz;
-    if (round(origin) < 0)
+    if (round(self->grid.origin_s * self->grid.rate_hz) < 0)
         return "its times begin before 0; set start to first";
-    double shift_s = fabs(origin - round(origin)) / self->grid.rate_hz;
-    if (!insists && shift_s > largest_shift_s + self->grid.spread_s / 2)
+    if (!insists && lies_between_samples(self))
         return "its rows lie between samples";
     for (size_t i = 1; i < self->info.field_count; i++) {
         const survey_column *column = &survey->columns[self->columns[i]];
@@ -251,6 +256,12 @@ entrain_status table_plan_make(table_plan *self, entrain_node *node, table_surve
                                 "table.start=first, or keep them with =0",
                                 entrain_option_text(node, "path"), self->grid.origin_s);
         self->first_frame = (uint64_t)llround(self->grid.origin_s * self->grid.rate_hz);
+        double shift_s = (double)self->first_frame / self->grid.rate_hz - self->grid.origin_s;
+        if (lies_between_samples(self))
+            entrain_node_warn(node,
+                              "the rows of %s are moved by %+.3g s, onto a signal's samples; to "
+                              "keep their times, leave the option kind out",
+                              entrain_option_text(node, "path"), shift_s);
         self->info.fields++;
         self->info.field_count--;
     } else {

@@ -59,6 +59,22 @@ static double clock_time(row_times *self, const cell_clock *clock)
     return best;
 }
 
+/* Some loggers repeat the first day's date for ever, so a date only ever adds days. */
+static void follow_date(row_times *self, const char *cell)
+{
+    double date[2], step = INFINITY;
+    if (!cell_read_date(cell, date))
+        return;
+    for (int order = 0; order < 2; order++) {
+        if (date[order] >= self->date[order])
+            step = fmin(step, date[order] - self->date[order]);
+        self->date[order] = date[order];
+    }
+    if (self->count && isfinite(step))
+        self->days_dated += step;
+    self->days_passed = fmax(self->days_passed, self->days_dated);
+}
+
 entrain_status row_times_read(row_times *self, const table_reader *table, entrain_error *error)
 {
     const char *cell = table_cell(table, self->column);
@@ -75,6 +91,8 @@ entrain_status row_times_read(row_times *self, const table_reader *table, entrai
                           "\"%.40s\" is not a time%s; write times as 12.5 or 14:03:12.5, or take "
                           "the row out",
                           cell, self->count ? " like those above it" : "");
+    if (is_clock && self->has_dates && !clock.is_short)
+        follow_date(self, table_cell(table, self->date_column));
     if (is_clock)
         time = clock_time(self, &clock);
     else

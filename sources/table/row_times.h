@@ -5,16 +5,18 @@
 #include "core/formats/table_cell.h"
 #include "core/formats/table_reader.h"
 
-/* Set `column`, and leave the rest zero. */
+/* Set the first three, and leave the rest zero. */
 typedef struct row_times {
-    size_t column;
+    size_t column, date_column;
+    bool has_dates; /* in a column of their own */
     size_t count;
     bool is_clock, has_fraction;
     /* Numbers as they stand. Clock times in seconds from the first row's midnight. */
     double first, last;
     cell_clock first_clock;
-    double days_passed;  /* for clock times with no date */
-    bool order_fails[2]; /* the dates cannot be day first; month first */
+    double days_passed;         /* for clock times with no date */
+    double date[2], days_dated; /* the last one in that column, and how far they have come */
+    bool order_fails[2];        /* the dates cannot be day first; month first */
 } row_times;
 
 /* Reads the current row's time into `last`. Fails if it is missing, or earlier than the one before.

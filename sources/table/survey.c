@@ -86,7 +86,7 @@ static int rank_as_time(const survey_column *column, const table_reader *table, 
                        (*column->unit && !is_clock ? loose_unit_s(column) > 0 : index == 0);
         if (strlen(words[i]) == length && strncasecmp(column->name, words[i], length) == 0 &&
             is_sure)
-            return is_whole_name || has_unit ? 3 : 2;
+            return (is_whole_name && strcmp(column->name, "T") != 0) || has_unit ? 3 : 2;
     }
     if (is_clock || (has_unit && (index == 0 || is_whole_name)))
         return 2;
@@ -129,6 +129,11 @@ static entrain_status choose_time(table_survey *self, const table_reader *table,
         time ? strcmp(time, "none") != 0 : best > 0 && (self->has_header || self->column_count > 1);
     if (time && self->has_time)
         TRY(survey_find_column(self, time, &self->time.column, error));
+    for (size_t i = self->column_count; i-- > 0;)
+        if (cell_is_date(table_cell(table, i))) {
+            self->time.has_dates = true;
+            self->time.date_column = i;
+        }
     self->unit_s = loose_unit_s(&self->columns[self->time.column]);
     return ENTRAIN_OK;
 }

@@ -91,7 +91,10 @@ static entrain_status start(entrain_node *node, entrain_error *error)
     self->frames = calloc(1 + MOST_STEP_ROWS * self->value_count, sizeof *self->frames);
     if (!self->row || !self->frames)
         return fail_memory(error);
-    self->time.column = self->survey.time.column;
+    const row_times *surveyed = &self->survey.time;
+    self->time = (row_times){.column = surveyed->column,
+                             .date_column = surveyed->date_column,
+                             .has_dates = surveyed->has_dates};
     self->table = table_reader_open(self->path, &self->hints, error);
     return self->table ? table_reader_find_header(self->table, error) : error->status;
 }

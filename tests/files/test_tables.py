@@ -49,7 +49,7 @@ class Tables(StreamTest):
 
     def test_a_column_s_unit_is_believed(self):
         units_s = {"T (C),Time (s)": 1, "HR,Time (h)": 3600, "d,time_hours": 3600, "h,t (h)": 3600,
-                   "x,Time (ms since start)": 1e-3, "x,Zeit [Sekunden]": 1}
+                   "x,Time (ms since start)": 1e-3, "x,Zeit [Sekunden]": 1, "T,Time": 1}
         for header, unit_s in units_s.items():
             with self.subTest(header):
                 table = self.read(f"{header}\n21.5,0.5\n21.6,0.75\n21.9,1.375\n")
@@ -60,6 +60,25 @@ class Tables(StreamTest):
         done = self.script('rig:csv { stream = rig:table { path = "in.csv" }, path = "no.csv" }'
                            "; rig:run()", status=1)
         self.assertIn('"frames", which is no unit of time', done.stderr)
+
+    def test_a_date_in_its_own_column_counts_the_days(self):
+        for dates, times, expected in [
+            (["2024-05-01", "2024-05-02", "2024-05-04"], ["10:00:00", "11:00:00", "09:00:00"],
+             [0, 25, 71]),
+            (["3/4/2024", "3/5/2024", "3/5/2024"], ["23:00:00", "00:00:00", "03:00:00"], [0, 1, 4]),
+            (["1.2.2024"] * 3, ["23:00:00", "00:00:00", "03:00:00"], [0, 1, 4]),
+        ]:
+            rows = "".join(f"{date},{time},1\n" for date, time in zip(dates, times))
+            self.assertEqual(list(self.read("Date,Time,x\n" + rows)["time_s"] / 3600), expected)
+
+    def test_long_numbers_keep_every_digit(self):
+        values = [1714572192.223456, 6580123.4600222595, 59.34567890123457, 1 / 3e9, 2.0**53 + 2]
+        rows = "".join(f"{n * n},{value!r}\n" for n, value in enumerate(values))
+        self.assertEqual(list(self.read("time_s,x\n" + rows)["x"]), values)
+
+    def test_rows_that_are_moved_to_make_a_signal_are_told_of(self):
+        self.read("time_s,x\n" + "".join(f"{n}.25,1\n" for n in range(30)), 'kind = "signal"')
+        self.assertIn("moved by -0.25 s", self.warnings)
 
     def test_teensydaq_with_skipped_samples(self):
         kept = np.r_[40:3000, 3001:5000, 5700:9000]
