@@ -21,18 +21,36 @@ static entrain_node *choose(const entrain_graph *graph)
     return source;
 }
 
-/* A change waits until its node has worked through what it has been given, for the sender may have
- * run ahead of it: it must not reach back to before the moment that it was sent at. */
+static bool has_source_left(const entrain_graph *graph)
+{
+    for (size_t i = 0; i < graph->count; i++)
+        if (node_is_source(graph->order[i]) && graph->order[i]->stage != NODE_RETIRED)
+            return true;
+    return false;
+}
+
+static bool has_read_all(entrain_node *node)
+{
+    bool ended = true;
+    EACH (input, node->inputs)
+        ended = ended && entrain_input_ended(input);
+    return ended;
+}
+
+/* The sender of a change may have run ahead of the node that it is for, and the change must not
+ * reach back in time. So it waits until the graph has worked through what it was given; or, when
+ * only a node that held its output back is left to give more, until its own node has. */
 static void deliver_letters(const entrain_graph *graph, entrain_node *next)
 {
-    bool has_closed = !node_is_source(next);
-    EACH (input, next->inputs)
-        has_closed = has_closed && entrain_input_ended(input);
-    if (has_closed)
-        letters_deliver(next);
-    for (size_t i = 0; node_is_source(next) && i < graph->count; i++)
-        if (graph->order[i]->stage != NODE_RETIRED)
-            letters_deliver(graph->order[i]);
+    bool is_downstream = false;
+    for (size_t i = 0; i < graph->count; i++) {
+        entrain_node *node = graph->order[i];
+        if (node->letters && node->stage != NODE_RETIRED &&
+            (node_is_source(next) || has_read_all(node) ||
+             (is_downstream && !has_source_left(graph))))
+            letters_deliver(node);
+        is_downstream |= node == next;
+    }
 }
 
 entrain_status pace_files(entrain_graph *graph, entrain_error *error)

@@ -56,7 +56,11 @@ end
 ---@return integer?
 function microphone.recorded(source)
     local stream = archives.behind(source)
-    return stream and index_of(stream.fields, stream.annotations.mic)
+    for i, field in ipairs(stream and stream.fields or {}) do
+        if field.name == stream.annotations.mic then
+            return i
+        end
+    end
 end
 
 --- The channel that is given, stored or named as the microphone, if any.

@@ -53,6 +53,17 @@ class Protocols(ProgramTest):
             self.assertTrue(3.05 <= table["time_s"][table["x"] == 0][0] <= 3.15)
             self.assertEqual(self.markers("take_stop"), [(end_s, "1")])
 
+    def test_a_change_reaches_a_node_behind_a_sync_with_hindsight(self):
+        self.script("""local room = rig:rig { duration_s = 20 }
+            local worn = rig:sync { reference = room.desk.voice, device = room.belt, mic = "mic" }
+            local gain = rig:gain { stream = worn.breath, offset = 10 }
+            rig:wav { stream = gain, path = "out.wav" }
+            rig:run(function(lab)
+                lab:collect(worn.breath, 10); lab:set(gain, "offset", -10)
+            end)""")
+        samples, rate = soundfile.read(self.folder / "out.wav")
+        self.assertAlmostEqual(np.argmax(samples < -5) / rate, 10, delta=1.1)
+
     def test_a_lua_node_s_frames_keep_the_times_that_they_state(self):
         node = """entrain.define { name = "some", inputs = { "ramp" },
             prepare = function(self)
