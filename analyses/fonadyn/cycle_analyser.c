@@ -56,7 +56,8 @@ struct cycle_analyser {
     int64_t lost_until; /* no sample from here on was lost */
     double start;       /* of the cycle under way, with its fraction of a sample */
     double last_period_s;
-    int64_t looked; /* the last cycle's end, or the last look at the voice since */
+    int64_t looked;      /* the last cycle's end, or the last look at the voice since */
+    int64_t clear_looks; /* in a row, with no cycle between */
     missed_voice missed;
 };
 
@@ -203,6 +204,7 @@ static void measure(cycle_analyser *self, double start, double stop)
     *at(self, FOUND, from) = *at(self, ANALYSED, from) = 1;
     *at(self, ACCEPTED, from) = cycle.accepted;
     self->looked = to;
+    self->clear_looks = 0;
     self->listener.on_cycle(self->listener.context, &cycle);
 }
 
@@ -238,22 +240,31 @@ static bool is_mains(double midi)
     return false;
 }
 
+static bool voice_is_clear(cycle_analyser *self, int64_t until)
+{
+    glottal_cycle span = unknown_cycle(0, 0);
+    measure_voice(&span, voice_tracks_at(self, until - self->hop), (size_t)self->hop);
+    if (!(span.level_dbfs > SOFTEST_MISSED_DBFS) || is_near_loss(self, until - self->hop, until))
+        return false;
+    frame_metrics frame = frame_at(self, (double)until - 1);
+    return frame.clarity >= self->settings.least_clarity && !isnan(frame.midi) &&
+           !is_mains(frame.midi);
+}
+
+/* One look alone may have met an onset, or a note's echo; a second counts both. */
 static void look_for_missed_voice(cycle_analyser *self, int64_t until)
 {
     double rate_hz = self->settings.rate_hz, unseen_s = (double)(until - self->looked) / rate_hz;
     if (unseen_s < LOOK_EVERY_S || until > self->end)
         return;
     self->looked = until;
-    glottal_cycle span = unknown_cycle(0, 0);
-    measure_voice(&span, voice_tracks_at(self, until - self->hop), (size_t)self->hop);
-    if (!(span.level_dbfs > SOFTEST_MISSED_DBFS) || is_near_loss(self, until - self->hop, until))
+    self->clear_looks = voice_is_clear(self, until) ? self->clear_looks + 1 : 0;
+    if (self->clear_looks < 2)
         return;
-    frame_metrics frame = frame_at(self, (double)until - 1);
-    if (frame.clarity < self->settings.least_clarity || isnan(frame.midi) || is_mains(frame.midi))
-        return;
+    double missed_s = self->clear_looks == 2 ? 2 * unseen_s : unseen_s;
     if (self->missed.total_s == 0)
-        self->missed.first_s = (double)until / rate_hz - unseen_s;
-    self->missed.total_s += unseen_s;
+        self->missed.first_s = (double)until / rate_hz - missed_s;
+    self->missed.total_s += missed_s;
 }
 
 static void scan_voice(cycle_analyser *self, int64_t until)
