@@ -163,15 +163,15 @@ static entrain_status process(entrain_node *node, entrain_error *error)
     bool gap;
     uint64_t first_frame = entrain_input_position(self->input);
     size_t frames = entrain_input_read(self->input, self->samples, STEP_FRAMES, &gap);
-    if (frames) {
-        note(self, first_frame, self->channels, gap);
-        if (gap) {
-            size_t room = self->longest_bridge - self->owed, kept = frames < room ? frames : room;
-            self->owed += kept;
-            frames -= kept;
-        } else {
-            feed_bridge(self);
-        }
+    if (!frames)
+        return ENTRAIN_OK;
+    note(self, first_frame, self->channels, gap);
+    if (gap) {
+        size_t room = self->longest_bridge - self->owed, kept = frames < room ? frames : room;
+        self->owed += kept;
+        frames -= kept;
+    } else {
+        feed_bridge(self);
     }
     if (frames)
         feed(self, first_frame, frames, gap);

@@ -37,10 +37,10 @@ local function named(fields)
 end
 
 --- What the archive's clock maps say of a replayed stream.
----@param source entrain.Source
+---@param stream entrain.ArchivedStream?
+---@param archive entrain.Archive?
 ---@return string?
-local function stored(source)
-    local stream, archive = archives.behind(source)
+local function stored(stream, archive)
     for _, map in ipairs(stream and archive.streams or {}) do
         local notes = map.role == "clock" and map.annotations or {}
         if notes.device == stream.name then
@@ -52,10 +52,9 @@ local function stored(source)
 end
 
 --- The channel that was named as the reference's microphone when the archive was recorded.
----@param source entrain.Source
+---@param stream entrain.ArchivedStream?
 ---@return integer?
-function microphone.recorded(source)
-    local stream = archives.behind(source)
+function microphone.recorded(stream)
     for i, field in ipairs(stream and stream.fields or {}) do
         if field.name == stream.annotations.mic then
             return i
@@ -68,10 +67,11 @@ end
 ---@return (integer|string)?
 function microphone.stated(source)
     local fields = entrain.describe(source.stream).fields
-    return source.channel
-        or index_of(fields, stored(source))
-        or microphone.recorded(source)
-        or named(fields)
+    if source.channel then
+        return source.channel
+    end
+    local stream, archive = archives.behind(source)
+    return index_of(fields, stored(stream, archive)) or microphone.recorded(stream) or named(fields)
 end
 
 --- Names that were meant for the sensors alone would each land on the wrong channel.

@@ -37,14 +37,15 @@ end
 ---@param args table
 ---@return (integer|string)?
 local function with_recorded_mic(source, given, args)
-    local mic = microphone.recorded(source)
+    local stream = archives.behind(source)
+    local mic = microphone.recorded(stream)
     if not mic or not given then
         return given or (tonumber(args.egg_channel) ~= mic and mic or nil)
     end
     local info = entrain.describe(source.stream)
     local is_other = given ~= "none" and tonumber(given) ~= mic and given ~= info.fields[mic].name
     local is_replaced = args.calibration or jobs.setting("fonadyn", "full_scale_db")
-    if is_other and archives.behind(source).annotations.full_scale_db and not is_replaced then
+    if is_other and stream.annotations.full_scale_db and not is_replaced then
         local message = "%s was calibrated for channel %d, so the levels of channel %s are no true "
             .. "dB SPL; give its own --calibration"
         jobs.warn(message:format(source.path, mic, given))
